@@ -1,0 +1,1 @@
+"""Select precision reducers by their vendors' rules, and watch them by the same rules."""

@@ -1,0 +1,3 @@
+from gearwarden.cli.main import main
+
+main()

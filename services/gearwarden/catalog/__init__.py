@@ -1,0 +1,1 @@
+"""The vendors' rating tables, joined into orderable models."""

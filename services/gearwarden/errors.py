@@ -1,0 +1,35 @@
+"""The failures that a user can act on. Entry points map them to exit statuses and gRPC codes."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class GearwardenError(Exception):
+    """A failure whose message is written for the user."""
+
+
+class InputError(GearwardenError):
+    """Bad input. `place` is a file and line, a field, or both."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(f"{place}: {cause}" if place else cause)
+        self.place = place
+        self.cause = cause
+
+
+class NotFoundError(InputError):
+    """A model, axis or alert that does not exist."""
+
+
+class ConflictError(InputError):
+    """A request that contradicts what is stored."""
+
+
+class UnavailableError(GearwardenError):
+    """A service that cannot be reached or started."""
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A hint to append to a message, or nothing when no known word is close."""
+    close = difflib.get_close_matches(word[:100], list(known), n=3, cutoff=0.6)
+    return f"; did you mean {' or '.join(close)}?" if close else ""

@@ -1,0 +1,1 @@
+"""What an axis has lived through: life used, shocks, warranty and alerts."""

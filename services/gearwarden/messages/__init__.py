@@ -1,0 +1,1 @@
+"""Translation between the core's objects and the protobuf contract."""

@@ -1,0 +1,1 @@
+"""The Faust worker that turns telemetry into ledgers and alerts."""

@@ -1,0 +1,1 @@
+"""Reading recorded telemetry from files."""

@@ -1,0 +1,1 @@
+"""The tests that a rule pack carries in its tests.yaml."""

@@ -1,0 +1,1 @@
+"""Judging one model, or the whole catalog, against a duty."""

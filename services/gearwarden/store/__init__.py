@@ -1,0 +1,1 @@
+"""Redis: the catalog cache, the fleet's ledgers and the alert outbox."""

@@ -1,0 +1,35 @@
+"""Numbers and comparisons as an engineer would write them."""
+
+import math
+
+
+def readable(value: float, unit: str = "") -> str:
+    """Four significant figures, and whole numbers from 1,000 up."""
+    if math.isnan(value):
+        return "unknown"
+    if math.isinf(value):
+        return "unlimited"
+    digits = f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}"
+    return f"{digits} {unit}".rstrip()
+
+
+def comparison(
+    title: str | None,
+    demand: float,
+    limit: float,
+    warn_above: float,
+    floor: float,
+    unit: str,
+    *,
+    broken: bool,
+) -> str:
+    """One sentence that sets a demand against the bound that matters."""
+    if not broken:
+        relation, bound = "within the limit of", limit
+    elif demand < floor:
+        relation, bound = "below the lower limit of", floor
+    elif math.isfinite(warn_above) and not demand > limit:
+        relation, bound = "above the warning level of", warn_above
+    else:
+        relation, bound = "above the limit of" if demand > limit else "at the limit of", limit
+    return f"{title}: {readable(demand, unit)} is {relation} {readable(bound, unit)}."
