@@ -1,0 +1,215 @@
+# What holds whoever made the reducer: the motor, the user's own limits, the ledger's thresholds
+# and the health of the signals. Every vendor pack includes this one, and defines for it
+# life_moving_h, tilt_arcmin, reducer_inertia_kgm2 and the consequence outside_ratings.
+format_version: 1
+pack: common
+title: Rules for every reducer
+cites: Gearwarden
+
+quantities:
+  life_machine_h:
+    formula: life_moving_h * 100 / duty_percent
+    unit: h
+  life_years:
+    formula: life_machine_h / machine_hours_per_year
+    unit: years
+  required_life_h:
+    formula: default(required_moving_h, required_years * machine_hours_per_year * duty_percent / 100)
+    unit: h
+  peak_input_speed_rpm:
+    formula: peak_speed_rpm * ratio
+    unit: rpm
+  peak_input_torque_nm:
+    formula: peak_torque_nm / ratio / (efficiency_percent / 100)
+    unit: Nm
+  rms_input_torque_nm:
+    formula: rms_torque_nm / ratio / (efficiency_percent / 100)
+    unit: Nm
+  reflected_inertia_kgm2:
+    formula: load_inertia_kgm2 / ratio ** 2 + reducer_inertia_kgm2
+    unit: kg·m²
+  inertia_ratio:
+    formula: reflected_inertia_kgm2 / motor_inertia_kgm2
+
+checks:
+  # The motor, and limits that the user sets
+
+  - id: motor_speed
+    title: Motor speed
+    demand: peak_input_speed_rpm
+    limit: motor_max_speed_rpm
+    unit: rpm
+    sizes: false
+    source: the motor's rating in the duty
+    advice: Take a lower ratio or a faster motor.
+
+  - id: motor_peak_torque
+    title: Peak motor torque
+    demand: peak_input_torque_nm
+    limit: motor_max_torque_nm
+    unit: Nm
+    sizes: false
+    source: the motor's rating in the duty
+    advice: Take a higher ratio or a stronger motor, or accelerate more gently.
+
+  - id: motor_rms_torque
+    title: RMS motor torque
+    demand: rms_input_torque_nm
+    limit: motor_rated_torque_nm
+    unit: Nm
+    sizes: false
+    source: the motor's rating in the duty
+    advice: Take a higher ratio or a stronger motor, or lengthen the pauses.
+
+  - id: inertia_ratio
+    title: Load inertia over motor inertia
+    demand: inertia_ratio
+    limit: motor_max_inertia_ratio
+    sizes: false
+    source: the motor's rating in the duty
+    advice: Take a higher ratio or a motor with more inertia.
+
+  - id: tilt
+    title: Tilt of the output
+    demand: tilt_arcmin
+    limit: max_tilt_arcmin
+    unit: arcmin
+    source: max_tilt_arcmin in the duty
+    advice: Take a stiffer bearing or a larger frame, or shorten the overhang.
+
+  # An axis's totals. The vendor's formulas give them; warning at 80 % is Gearwarden's choice.
+
+  - id: life_used
+    title: Share of the rated life used
+    judges: [ledger]
+    demand: 100 * life_used
+    warn_above: 80
+    limit: 100
+    hysteresis: 5
+    unit: "%"
+    source: the vendor's life formula, summed by Miner's rule
+    advice: Order a replacement and plan the stop to fit it.
+
+  - id: bearing_life_used
+    title: Share of the main bearing's life used
+    judges: [ledger]
+    demand: 100 * bearing_life_used
+    warn_above: 80
+    limit: 100
+    hysteresis: 5
+    unit: "%"
+    source: the vendor's bearing life formula, summed by Miner's rule
+    advice: Order a replacement and plan the stop to fit it.
+
+  - id: shock_budget
+    title: Share of the shock budget used
+    judges: [ledger]
+    demand: 100 * shock_budget_used
+    warn_above: 80
+    limit: 100
+    hysteresis: 5
+    unit: "%"
+    source: the vendor's allowed shock count, summed over the shocks seen
+    advice: Find the cause of the shocks, measure the backlash and plan a replacement.
+
+  # The signals themselves
+
+  - id: silent_axis
+    title: Time without telemetry
+    judges: [ledger]
+    demand: silent_s
+    limit: silent_after_s
+    severity: warn
+    unit: s
+    source: silent_after_s of the axis
+    advice: Check the machine's link to Kafka. Whatever the axis does meanwhile is not counted.
+
+  - id: thin_coverage
+    title: Share of the last ten minutes not observed
+    judges: [window]
+    demand: 100 - coverage_percent
+    limit: 50
+    severity: warn
+    clear_after_s: 600
+    unit: "%"
+    source: signal health
+    advice: Send samples more often, or raise max_gap_s. Unobserved time uses no life in the ledger.
+
+  - id: implausible_torque
+    title: Torque beyond what the reducer could carry
+    judges: [sample]
+    demand: peak_torque_nm
+    limit: 5 * momentary_torque_nm
+    severity: warn
+    clear_after_s: 600
+    unit: Nm
+    source: signal health
+    advice: Check the signal's unit and scale. The ledger counts the values as they are sent.
+
+  - id: implausible_speed
+    title: Speed beyond what a motor could drive
+    judges: [sample]
+    demand: peak_input_speed_rpm
+    limit: 30000
+    severity: warn
+    clear_after_s: 600
+    unit: rpm
+    source: signal health
+    advice: Check that the speed is the output's and in rpm; the motor's speed is the usual slip.
+
+  - id: implausible_temperature
+    title: Surface temperature beyond belief
+    judges: [sample]
+    demand: surface_temperature_c
+    floor: -60
+    limit: 200
+    severity: warn
+    clear_after_s: 600
+    unit: °C
+    source: signal health
+    advice: Check the sensor, and that the value is in °C and not in kelvin.
+
+  - id: stuck_torque
+    title: Change of speed while the torque signal did not change at all
+    judges: [window]
+    when: torque_range_nm == 0 and window_observed_s >= 570
+    demand: speed_range_rpm
+    limit: 1
+    severity: warn
+    clear_after_s: 600
+    unit: rpm
+    source: signal health
+    advice: Check the torque signal. A frozen value hides overloads and shocks.
+
+  - id: clock_ahead
+    title: Time by which the stamps run ahead of the clock
+    judges: [ledger]
+    demand: clock_ahead_s
+    limit: 86400
+    severity: warn
+    unit: s
+    source: signal health
+    advice: Set the sender's clock, and check that numeric stamps are in seconds.
+
+consequences:
+  - id: warranty_at_risk
+    all: [outside_ratings, warranty.in_force]
+    alert: critical
+    latch: true
+    title: The warranty is at risk
+    source: the vendor's warranty covers use within the ratings
+    advice: Remove the cause and keep the evidence. Whether the warranty still holds is for the vendor to say.
+
+  - id: warranty_ending
+    all: [warranty.ending_soon]
+    alert: warning
+    title: The warranty ends soon
+    source: within 30 days of a calendar limit, or past 90 % of the hours
+    advice: Inspect the reducer now, and raise any claim while it is covered.
+
+  - id: warranty_ended
+    all: [warranty.ended]
+    alert: info
+    title: The warranty has ended
+    source: the first warranty clock has run out
+    advice: Repairs are now at the owner's cost; review the spares.

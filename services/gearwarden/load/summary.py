@@ -1,0 +1,152 @@
+"""The load summary: all that a rule pack may know about a duty or a stretch of telemetry."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gearwarden.load.duty import Conditions, Duty, ExternalLoad, Motor
+
+Floats = NDArray[np.float64]
+Values = float | Floats
+
+DEGREES_PER_RPM_SECOND = 6.0
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The distinct load levels of a cycle, and how long each one lasts."""
+
+    time_s: Floats
+    levels: Mapping[str, Floats]
+
+    @property
+    def turns(self) -> Floats:
+        return self.time_s * self.levels["speed_rpm"] / 60
+
+
+@dataclass(frozen=True)
+class LoadSummary:
+    """Named inputs; one that is absent is missing.
+
+    Without a spectrum the load is steady, and `values` holds the segment values too. Values may
+    then be arrays, to judge many samples or windows of one axis at once.
+    """
+
+    values: Mapping[str, Values] = field(default_factory=dict)
+    spectrum: Spectrum | None = None
+
+
+def summarise(duty: Duty) -> LoadSummary:
+    time_s = np.array([segment.time_s for segment in duty.segments])
+    signed_rpm = np.array([segment.speed_rpm for segment in duty.segments])
+    levels = {
+        "speed_rpm": np.abs(signed_rpm),
+        "torque_nm": np.abs([segment.torque_nm for segment in duty.segments]),
+    }
+    loads = [segment.external_load or duty.external_load for segment in duty.segments]
+    if any(loads):
+        rows = [external_values(load or ExternalLoad()) for load in loads]
+        levels |= {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    lasting = time_s > 0
+    direction = np.sign(signed_rpm[lasting])
+    swings_deg = (time_s * levels["speed_rpm"] * DEGREES_PER_RPM_SECOND)[lasting]
+    motion = {
+        "peak_speed_rpm": max(abs(s.peak_speed_rpm or s.speed_rpm) for s in duty.segments),
+        "longest_run_s": _largest_stretch(np.abs(direction), time_s[lasting]),
+        "largest_swing_deg": _largest_stretch(direction, swings_deg),
+    }
+    return summarise_spectrum(Spectrum(time_s, levels), motion, duty)
+
+
+def summarise_spectrum(
+    spectrum: Spectrum, motion: Mapping[str, float], conditions: Conditions
+) -> LoadSummary:
+    """`motion` holds what the order of the segments decides, which a spectrum has lost."""
+    factor = conditions.safety_factor
+    scaled = {
+        name: level * factor if name in ("torque_nm", "radial_n", "axial_n") else level
+        for name, level in spectrum.levels.items()
+    }
+    time_s, speed_rpm, torque_nm = spectrum.time_s, scaled["speed_rpm"], scaled["torque_nm"]
+    total_s = math.fsum(time_s)
+    moving_s = math.fsum(time_s[speed_rpm > 0])
+    travel = math.fsum(time_s * speed_rpm)
+    duty = float(duty_percent(moving_s, total_s))
+    values = {
+        "duty_percent": duty,
+        "busiest_duty_percent": duty,
+        "mean_speed_rpm": travel / moving_s,
+        "cycle_mean_speed_rpm": travel / total_s,
+        "peak_torque_nm": float(torque_nm.max()),
+        "rms_torque_nm": math.sqrt(math.fsum(time_s * torque_nm**2) / total_s),
+        **motion,
+        **condition_values(conditions),
+    }
+    return LoadSummary(values, _merge_equal_levels(Spectrum(time_s, scaled)))
+
+
+def duty_percent(moving_s: Values, total_s: Values) -> Floats:
+    # Rounded, so that float noise cannot put a cycle of exactly 60 % on either side of 60.
+    return np.asarray(np.round(100 * moving_s / total_s, 9))
+
+
+def external_values(load: ExternalLoad) -> dict[str, float]:
+    # Signs are dropped so that two loads never cancel. The radial arm keeps its sign: it says
+    # on which side of the flange the force acts.
+    return {
+        "radial_n": abs(load.radial_n),
+        "radial_arm_mm": load.radial_arm_mm,
+        "axial_n": abs(load.axial_n),
+        "axial_arm_mm": abs(load.axial_arm_mm),
+    }
+
+
+def motor_values(motor: Motor | None) -> dict[str, float]:
+    stated = motor.model_dump(exclude_none=True) if motor else {}
+    return {f"motor_{name}": value for name, value in stated.items()}
+
+
+def condition_values(conditions: Conditions) -> dict[str, float]:
+    same_name = (
+        "reliability_percent",
+        "load_inertia_kgm2",
+        "min_resonance_hz",
+        "max_tilt_arcmin",
+        "ambient_c",
+        "surface_temperature_c",
+        "humidity_percent",
+        "altitude_m",
+    )
+    values: dict[str, float | None] = {name: getattr(conditions, name) for name in same_name}
+    if life := conditions.required_life:
+        values["required_years"] = life.years
+        values["required_moving_h"] = life.moving_hours
+        values["machine_hours_per_year"] = life.machine_hours_per_year
+    if stop := conditions.emergency_stop:
+        factor = conditions.safety_factor
+        values["shock_torque_nm"] = abs(stop.torque_nm) * factor
+        values["shock_speed_rpm"] = stop.speed_rpm and abs(stop.speed_rpm)
+        values["shock_moment_nm"] = stop.moment_nm and abs(stop.moment_nm) * factor
+        values["shock_time_s"] = stop.time_s
+        values["expected_shocks"] = stop.count
+    stated = {name: value for name, value in values.items() if value is not None}
+    return stated | motor_values(conditions.motor)
+
+
+def _largest_stretch(kind: Floats, amount: Floats) -> float:
+    """The largest total over neighbours of one non-zero kind, in a cycle that repeats."""
+    starts = np.flatnonzero(kind != np.roll(kind, 1))
+    if not len(starts):
+        return math.inf
+    totals = np.add.reduceat(np.roll(amount, -starts[0]), starts - starts[0])
+    return float(totals[kind[starts] != 0].max())
+
+
+def _merge_equal_levels(spectrum: Spectrum) -> Spectrum:
+    table = np.column_stack(list(spectrum.levels.values()))
+    distinct, level_of = np.unique(table, axis=0, return_inverse=True)
+    time_s = np.bincount(level_of.ravel(), weights=spectrum.time_s).astype(float)
+    return Spectrum(time_s, dict(zip(spectrum.levels, distinct.T, strict=True)))

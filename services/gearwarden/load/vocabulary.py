@@ -1,0 +1,92 @@
+"""The names through which a load reaches a rule pack, with their units."""
+
+# One value for each segment of a cycle; a formula reduces them with peak(), mean() or share().
+SEGMENT_VALUES = {
+    "torque_nm": "Nm",
+    "speed_rpm": "rpm",
+    "radial_n": "N",
+    "radial_arm_mm": "mm",
+    "axial_n": "N",
+    "axial_arm_mm": "mm",
+}
+
+# What a cycle, or a stretch of telemetry, comes to. Results report these.
+SUMMARY_VALUES = {
+    "duty_percent": "%",
+    "busiest_duty_percent": "%",
+    "mean_speed_rpm": "rpm",
+    "cycle_mean_speed_rpm": "rpm",
+    "peak_speed_rpm": "rpm",
+    "peak_torque_nm": "Nm",
+    "rms_torque_nm": "Nm",
+    "longest_run_s": "s",
+    "largest_swing_deg": "deg",
+}
+
+# Stated in a duty or on an axis, or measured.
+CONDITION_VALUES = {
+    "required_years": "years",
+    "required_moving_h": "h",
+    "machine_hours_per_year": "h",
+    "reliability_percent": "%",
+    "shock_torque_nm": "Nm",
+    "shock_speed_rpm": "rpm",
+    "shock_time_s": "s",
+    "shock_moment_nm": "Nm",
+    "expected_shocks": "",
+    "load_inertia_kgm2": "kg·m²",
+    "min_resonance_hz": "Hz",
+    "max_tilt_arcmin": "arcmin",
+    "ambient_c": "°C",
+    "surface_temperature_c": "°C",
+    "humidity_percent": "%",
+    "altitude_m": "m",
+    "motor_rated_torque_nm": "Nm",
+    "motor_max_torque_nm": "Nm",
+    "motor_rated_speed_rpm": "rpm",
+    "motor_max_speed_rpm": "rpm",
+    "motor_inertia_kgm2": "kg·m²",
+    "motor_max_inertia_ratio": "",
+    "motor_shaft_mm": "mm",
+}
+
+# A monitored axis's running totals.
+LEDGER_VALUES = {
+    "life_used": "",
+    "shock_budget_used": "",
+    "bearing_life_used": "",
+    "grease_age_h": "h",
+    "silent_s": "s",
+    "silent_after_s": "s",
+    "clock_ahead_s": "s",
+}
+
+# The health of the signals over a monitored window.
+WINDOW_VALUES = {
+    "window_observed_s": "s",
+    "coverage_percent": "%",
+    "torque_range_nm": "Nm",
+    "speed_range_rpm": "rpm",
+}
+
+INPUTS = SEGMENT_VALUES | SUMMARY_VALUES | CONDITION_VALUES | LEDGER_VALUES | WINDOW_VALUES
+
+_STATED_AS = {
+    "required_years": "required_life",
+    "required_moving_h": "required_life",
+    "machine_hours_per_year": "required_life",
+    "shock_torque_nm": "emergency_stop.torque_nm",
+    "shock_speed_rpm": "emergency_stop.speed_rpm",
+    "shock_time_s": "emergency_stop.time_s",
+    "shock_moment_nm": "emergency_stop.moment_nm",
+    "expected_shocks": "emergency_stop.count",
+    "radial_n": "external_load",
+    "radial_arm_mm": "external_load",
+    "axial_n": "external_load",
+    "axial_arm_mm": "external_load",
+}
+
+
+def duty_field(name: str) -> str:
+    """Where in a duty file the user would give this input."""
+    return _STATED_AS.get(name) or name.replace("motor_", "motor.", 1)

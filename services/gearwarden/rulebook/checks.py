@@ -1,0 +1,107 @@
+"""A compiled check, and what it finds: a status for every variant, sample or window."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from gearwarden.rulebook.expression import Node
+from gearwarden.rulebook.schema import CheckSpec
+from gearwarden.rulebook.scope import Scope, lacks_input
+
+# A demand that equals its limit on paper must not fail by the last bit of a float.
+TOLERANCE = 1e-9
+
+
+class Status(IntEnum):
+    """In order of concern."""
+
+    SKIPPED = 0
+    PASS = 1
+    UNKNOWN = 2
+    WARN = 3
+    FAIL = 4
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Arrays that broadcast against each other. NaN marks a number that could not be had."""
+
+    status: Any
+    demand: Any
+    limit: Any
+    warn_above: Any
+    floor: Any
+    applies: Any
+    missing: dict[str, Any]
+
+    @property
+    def below_floor(self) -> Any:
+        return self.demand < self.floor
+
+    @property
+    def utilisation(self) -> Any:
+        """Above 1 exactly when the demand is out of bounds."""
+        with np.errstate(all="ignore"):
+            demand, limit = np.asarray(self.demand, float), np.asarray(self.limit, float)
+            share = np.where(limit > 0, demand / limit, np.where(demand > limit, np.inf, 0.0))
+            share = np.where(np.isnan(demand) | np.isnan(limit), np.nan, np.maximum(share, 0))
+            return np.where(
+                self.below_floor, 1 + (self.floor - demand) / (limit - self.floor), share
+            )
+
+
+@dataclass(frozen=True)
+class Check:
+    spec: CheckSpec
+    source: str
+    demand: Node
+    limit: Node
+    when: Node | None
+    warn_above: Node | None
+    floor: Node | None
+
+    @property
+    def id(self) -> str:
+        return self.spec.id
+
+    @property
+    def nodes(self) -> list[Node]:
+        optional = (self.when, self.warn_above, self.floor)
+        return [self.demand, self.limit, *(node for node in optional if node is not None)]
+
+    def judge(self, scope: Scope) -> Outcome:
+        applies = scope.evaluate(self.when) if self.when else 1.0
+        demand = scope.evaluate(self.demand)
+        limit = scope.evaluate(self.limit)
+        warn_above = scope.evaluate(self.warn_above) if self.warn_above else np.inf
+        floor = scope.evaluate(self.floor) if self.floor else -np.inf
+
+        status: Any = np.int8(Status.PASS)
+        undefined: Any = False
+        for value in (applies, demand, limit, warn_above, floor):
+            undefined = undefined | np.isnan(value)
+        missing: dict[str, Any] = {}
+        if np.any(undefined):
+            for node in self.nodes:
+                for name, mask in scope.missing(node).items():
+                    missing[name] = missing.get(name, False) | mask
+            unjudged = np.where(lacks_input(missing), Status.SKIPPED, Status.UNKNOWN)
+            status = np.where(undefined, unjudged, status)
+        # A bound that is known to be broken counts, even where another is missing.
+        certain = np.abs(applies) > 0
+        if self.warn_above:
+            status = np.where(certain & self._exceeds(demand, warn_above), Status.WARN, status)
+        broken = self._exceeds(demand, limit) | (demand < floor)
+        worst = Status.FAIL if self.spec.severity == "fail" else Status.WARN
+        status = np.where(certain & broken, worst, status)
+        if self.when:
+            status = np.where(applies == 0, Status.SKIPPED, status)
+        return Outcome(status, demand, limit, warn_above, floor, applies, missing)
+
+    def _exceeds(self, demand: Any, bound: Any) -> Any:
+        slack = np.sign(bound) * TOLERANCE
+        if self.spec.strict:
+            return demand >= bound * (1 - slack)
+        return demand > bound * (1 + slack)

@@ -1,0 +1,86 @@
+"""The catalog and the rule packs together: all that Gearwarden knows about reducers."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from gearwarden import datafiles
+from gearwarden.catalog.catalog import Catalog, read_catalog
+from gearwarden.catalog.family import Family
+from gearwarden.document import read_document
+from gearwarden.errors import InputError, did_you_mean
+from gearwarden.rulebook.compiler import PackFile, compile_pack
+from gearwarden.rulebook.pack import Pack
+from gearwarden.rulebook.schema import PackSpec
+
+RULES_NAME = "rules.yaml"
+EVERY_PACK = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Library:
+    catalog: Catalog
+    packs: dict[Family, Pack]
+    files: dict[str, PackFile]
+
+
+def load_library(catalog: Catalog | None = None, rule_roots: list[Path] | None = None) -> Library:
+    """By default, the shipped catalog and packs with those that the environment adds."""
+    catalog = catalog or read_catalog(datafiles.folders("catalog"))
+    files = _read_packs(rule_roots or datafiles.folders("rules"))
+    packs = {}
+    for family in catalog.families:
+        name = family.manifest.pack
+        if name not in files or files[name].spec.applies_to:
+            cause = f"there is no vendor pack {name}{did_you_mean(name, files)}"
+            raise InputError(f"catalog of {family.manifest.title}: pack", cause)
+        layers = _with_includes(files[name], files, ())
+        for site in files.values():
+            if {name, EVERY_PACK}.intersection(site.spec.applies_to):
+                layers |= _with_includes(site, files, ())
+        packs[family] = compile_pack(files[name], list(layers.values()), family)
+    _require_all_used(files, {pack.name for pack in packs.values()})
+    return Library(catalog, packs, files)
+
+
+def _read_packs(roots: list[Path]) -> dict[str, PackFile]:
+    files: dict[str, PackFile] = {}
+    for path in datafiles.find(roots, RULES_NAME):
+        document = read_document(path)
+        file = PackFile(document, document.parse(PackSpec))
+        if earlier := files.get(file.spec.pack):
+            raise InputError(file.place("pack"), f"is also the name of {earlier.document.path}")
+        if file.spec.applies_to and file.spec.warranty:
+            raise InputError(file.place("warranty"), "a site pack cannot change a vendor's terms")
+        files[file.spec.pack] = file
+    return files
+
+
+def _with_includes(
+    file: PackFile, files: dict[str, PackFile], trail: tuple[str, ...]
+) -> dict[str, PackFile]:
+    """The file after all that it includes."""
+    layers: dict[str, PackFile] = {}
+    for index, name in enumerate(file.spec.includes):
+        place = file.place("includes", index)
+        if name not in files:
+            raise InputError(place, f"there is no pack {name}{did_you_mean(name, files)}")
+        if name in trail or name == file.spec.pack:
+            raise InputError(place, f"{name} includes itself")
+        if len(trail) >= 3:
+            raise InputError(place, "includes go more than three deep")
+        if name not in layers:
+            layers |= _with_includes(files[name], files, (*trail, file.spec.pack))
+    return layers | {file.spec.pack: file}
+
+
+def _require_all_used(files: dict[str, PackFile], vendor_packs: set[str]) -> None:
+    """A pack that judges nothing would leave its author believing that it does."""
+    included = {name for file in files.values() for name in file.spec.includes}
+    for name, file in files.items():
+        for index, target in enumerate(file.spec.applies_to):
+            if target != EVERY_PACK and target not in vendor_packs:
+                cause = f"there is no vendor pack {target}{did_you_mean(target, vendor_packs)}"
+                raise InputError(file.place("applies_to", index), cause)
+        if not file.spec.applies_to and name not in vendor_packs | included:
+            cause = "no catalog uses this pack; name it in a catalog.yaml, or give it `applies_to`"
+            raise InputError(file.place("pack"), cause)

@@ -1,0 +1,173 @@
+"""Evaluates formulas for many variants under one load, or one variant under many loads."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from gearwarden.load.summary import LoadSummary, Spectrum
+from gearwarden.load.vocabulary import INPUTS
+from gearwarden.rulebook.expression import (
+    Apply,
+    IsWord,
+    Name,
+    Node,
+    Number,
+    Reduce,
+    choose,
+    default,
+    walk,
+)
+
+# A catalog column, for the variants being judged.
+Figures = Callable[[str], Any]
+
+_MOST_GRID_CELLS = 1 << 21
+
+
+class Formulas:
+    """A pack's quantities, and which names take a value for each segment."""
+
+    def __init__(self, nodes: Mapping[str, Node], per_segment: frozenset[str]) -> None:
+        self.nodes = nodes
+        self.per_segment = per_segment
+
+    def cycle_names(self, node: Node) -> set[str]:
+        """The names that a reducer's formula takes from outside the segment."""
+        found: set[str] = set()
+        seen: set[str] = set()
+        pending = [node]
+        while pending:
+            for part in walk(pending.pop()):
+                if isinstance(part, Name | IsWord) and part.name not in seen:
+                    seen.add(part.name)
+                    if part.name not in self.per_segment:
+                        found.add(part.name)
+                    elif part.name in self.nodes:
+                        pending.append(self.nodes[part.name])
+        return found
+
+
+class Scope:
+    def __init__(
+        self,
+        formulas: Formulas,
+        figures: Figures,
+        load: LoadSummary,
+        known: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._formulas = formulas
+        self._figures = figures
+        self._spectrum = load.spectrum
+        self._values: dict[str, Any] = {**load.values, **(known or {})}
+        self._missing: dict[str, dict[str, Any]] = {}
+        if load.spectrum:
+            # Lets missing() look inside a reducer; _reduce() puts the real levels in their place.
+            self._values |= {name: level[0] for name, level in load.spectrum.levels.items()}
+
+    def value(self, name: str) -> Any:
+        if name not in self._values:
+            if name in self._formulas.nodes:
+                self._values[name] = self.evaluate(self._formulas.nodes[name])
+            else:
+                self._values[name] = np.nan if name in INPUTS else self._figures(name)
+        return self._values[name]
+
+    def evaluate(self, node: Node) -> Any:
+        with np.errstate(all="ignore"):
+            return self._evaluate(node)
+
+    def missing(self, node: Node) -> dict[str, Any]:
+        """The inputs and figures for want of which `node` has no value, each with where."""
+        lacking = np.isnan(self.evaluate(node))
+        if not lacking.any():
+            return {}
+        match node:
+            case Name(name) if name in self._formulas.nodes:
+                if name not in self._missing:
+                    self._missing[name] = self.missing(self._formulas.nodes[name])
+                return self._missing[name]
+            case Name(name) | IsWord(name):
+                return {name: lacking}
+            case Apply(function, (condition, if_true, if_false)) if function is choose:
+                taken = self.evaluate(condition)
+                reached = [(condition, True), (if_true, np.abs(taken) > 0), (if_false, taken == 0)]
+            case Apply(function, (value, fallback)) if function is default:
+                # A figure that the fallback lacks is the reason, whatever the first choice lacks.
+                reached = [
+                    (fallback, True),
+                    (value, ~_anywhere(self.missing(fallback), figures=True)),
+                ]
+            case Apply(_, arguments) | Reduce(_, arguments):
+                reached = [(argument, True) for argument in arguments]
+            case _:
+                reached = []
+        found: dict[str, Any] = {}
+        for argument, where in reached:
+            for name, mask in self.missing(argument).items():
+                found[name] = found.get(name, False) | (mask & where & lacking)
+        return found
+
+    def _evaluate(self, node: Node) -> Any:
+        if isinstance(node, Name):
+            return self.value(node.name)
+        if isinstance(node, Apply):
+            return node.function(*map(self._evaluate, node.arguments))
+        if isinstance(node, Number):
+            return node.value
+        if isinstance(node, IsWord):
+            words = self.value(node.name)
+            return np.where(words == "", np.nan, words == node.word)
+        if self._spectrum:
+            return self._reduce(node, self._spectrum)
+        steady = self._evaluate(node.arguments[0])
+        return np.abs(steady) if node.kind == "mean" else steady
+
+    def _reduce(self, node: Reduce, spectrum: Spectrum) -> Any:
+        """Works on a grid of variants by levels, once for each run of variants that agree."""
+        outer = {name: np.asarray(self.value(name)) for name in self._formulas.cycle_names(node)}
+        varying = [values for values in outer.values() if values.ndim]
+        differs = np.zeros(len(varying[0]) if varying else 1, dtype=bool)
+        differs[0] = True
+        for values in varying:
+            both_missing = (values[1:] != values[1:]) & (values[:-1] != values[:-1])
+            differs[1:] |= (values[1:] != values[:-1]) & ~both_missing
+        heads = np.flatnonzero(differs)
+        step = max(1, _MOST_GRID_CELLS // len(spectrum.time_s))
+        results = []
+        for start in range(0, len(heads), step):
+            chunk = heads[start : start + step]
+            known = {n: v[chunk, None] if v.ndim else v for n, v in outer.items()}
+            grid = Scope(self._formulas, self._figures, LoadSummary(spectrum.levels), known)
+            shape = (len(chunk), len(spectrum.time_s))
+            cells, *rest = (grid._evaluate(argument) for argument in node.arguments)
+            results.append(_REDUCE[node.kind](np.broadcast_to(cells, shape), spectrum, *rest))
+        reduced = np.concatenate(results)
+        return reduced[np.cumsum(differs) - 1] if varying else reduced[0]
+
+
+def _anywhere(missing: Mapping[str, Any], *, figures: bool) -> Any:
+    masks = [mask for name, mask in missing.items() if (name not in INPUTS) == figures]
+    return np.logical_or.reduce(np.broadcast_arrays(*masks)) if masks else np.False_
+
+
+def lacks_input(missing: Mapping[str, Any]) -> Any:
+    return _anywhere(missing, figures=False)
+
+
+def _peak(cells: Any, spectrum: Spectrum) -> Any:
+    return cells.max(axis=1)
+
+
+def _mean(cells: Any, spectrum: Spectrum, exponent: Any) -> Any:
+    """The power mean over output turns: the steady level that does the same fatigue damage."""
+    turns = spectrum.turns
+    moment = (np.abs(cells) ** exponent * turns).sum(axis=1, keepdims=True) / turns.sum()
+    return np.where(np.isnan(exponent), np.nan, moment ** (1 / exponent))[:, 0]
+
+
+def _share(cells: Any, spectrum: Spectrum) -> Any:
+    return (cells * spectrum.time_s).sum(axis=1) / spectrum.time_s.sum()
+
+
+_REDUCE: dict[str, Callable[..., Any]] = {"peak": _peak, "mean": _mean, "share": _share}
