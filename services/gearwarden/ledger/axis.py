@@ -1,0 +1,89 @@
+"""An axis as its owner describes it."""
+
+import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from gearwarden.load.duty import ExternalLoad, Figure, Motor, NotNegative
+from gearwarden.rulebook.schema import DateName, ServiceKind
+from gearwarden.schema import Strict
+
+
+def _printable(text: str) -> str:
+    if not text.isprintable() or text != text.strip():
+        raise ValueError("must be printable, with no space at either end")
+    return text
+
+
+def _written_as_date(value: object) -> object:
+    # pydantic would read 20260301 as a count of seconds.
+    if isinstance(value, str):
+        try:
+            return datetime.date.fromisoformat(value.strip())
+        except ValueError:
+            raise ValueError(f"should be a date such as 2026-03-01, not {value[:40]!r}") from None
+    return value
+
+
+AxisId = Annotated[str, Field(min_length=1, max_length=128), AfterValidator(_printable)]
+Day = Annotated[
+    datetime.date,
+    BeforeValidator(_written_as_date),
+    Field(ge=datetime.date(1970, 1, 1), le=datetime.date(2200, 1, 1)),
+]
+Label = Annotated[str, Field(max_length=256)]
+
+
+class ContractWarranty(Strict):
+    """Terms agreed for this axis. They replace the catalogue's."""
+
+    months: int | None = Field(default=None, gt=0, le=1200)
+    counted_from: DateName = "delivered"
+    hours: float | None = Field(default=None, gt=0)
+    reference: Label = ""
+
+    @model_validator(mode="after")
+    def _has_a_clock(self) -> Self:
+        if self.months is None and self.hours is None:
+            raise ValueError("give months, hours or both")
+        return self
+
+
+class Axis(Strict):
+    id: AxisId
+    model: str = Field(min_length=1, max_length=200)
+    labels: dict[Label, Label] = Field(default={}, max_length=32)
+    shipped: Day | None = None
+    delivered: Day | None = None
+    commissioned: Day | None = None
+    warranty: ContractWarranty | None = None
+    max_gap_s: float = Field(default=5, gt=0, le=1e9)
+    standstill_rpm: float = Field(default=0.1, ge=0, le=1000)
+    silent_after_s: float = Field(default=900, ge=1, le=1e9)
+    count_hours: Literal["observed", "moving"] = "observed"
+    # What the reducer had behind it when monitoring began.
+    hours_run: NotNegative = 0
+    grease_hours_run: NotNegative | None = None
+    life_used_before: float = Field(default=0, ge=0, le=1000)
+    motor: Motor | None = None
+    external_load: ExternalLoad | None = None
+    figures: list[Figure] = Field(default=[], max_length=20)
+
+
+class ServiceRequest(Strict):
+    kind: ServiceKind
+    at: datetime.datetime | None = None
+    note: str = Field(default="", max_length=2000)
+    # Of the new reducer, for a replacement.
+    model: str | None = Field(default=None, min_length=1, max_length=200)
+    shipped: Day | None = None
+    delivered: Day | None = None
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        if self.kind != "replacement" and (self.model or self.shipped or self.delivered):
+            raise ValueError("model, shipped and delivered belong to a replacement")
+        if self.at and not 1970 <= self.at.year < 2200:
+            raise ValueError("at must lie between 1970 and 2200")
+        return self

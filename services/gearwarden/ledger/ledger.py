@@ -1,0 +1,232 @@
+"""One reducer's ledger. It has no clock of its own: callers say what time it is."""
+
+import datetime
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gearwarden.ledger import evidence
+from gearwarden.ledger.alertbook import AlertBook, AlertChanges, AlertNotes
+from gearwarden.ledger.episodes import Change, follow
+from gearwarden.ledger.evidence import EvidenceNotes, Excursion
+from gearwarden.ledger.profile import Profile
+from gearwarden.ledger.usage import Step, Totals, Usage, UsageNotes
+from gearwarden.ledger.warranty import IN_FORCE, Warranty, warranty_of
+from gearwarden.load.samples import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, Frames, Samples, Stamps
+from gearwarden.rulebook.checks import Status
+from gearwarden.rulebook.decisions import check_fact
+from gearwarden.rulebook.pack import OUTSIDE_RATINGS
+from gearwarden.rulebook.schema import ServiceKind, Subject
+from gearwarden.rulebook.scope import Scope
+
+FURTHEST_AHEAD_NS = 366 * DAY_NS
+_EPOCH = datetime.date(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class ServiceRecord:
+    kind: ServiceKind
+    at_ns: int
+    by: str
+    note: str
+    model: str
+    hours_run: float
+    life_used: float
+
+
+@dataclass
+class LedgerNotes:
+    """All of a ledger but its arrays and its archive."""
+
+    reducer_number: int = 1  # counts replacements
+    registered_by: str = ""
+    not_before_ns: int = -1  # earlier samples belong to the reducer that this one replaced
+    regreased_at_h: float | None = None
+    received_ns: int | None = None
+    clock_ahead_s: float = 0
+    latest: dict[str, float] = field(default_factory=dict)
+    unknown_checks: list[str] = field(default_factory=list)
+    usage: UsageNotes = field(default_factory=UsageNotes)
+    alerts: AlertNotes = field(default_factory=AlertNotes)
+    evidence: EvidenceNotes = field(default_factory=EvidenceNotes)
+
+
+@dataclass
+class Archive:
+    """The part of a ledger that seldom changes."""
+
+    excursions: list[Excursion] = field(default_factory=list)
+    service: list[ServiceRecord] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Samples of one frame that were not counted."""
+
+    frame: int
+    reason: str
+    detail: str
+
+
+def day_of(time_ns: int) -> datetime.date:
+    return _EPOCH + datetime.timedelta(days=time_ns // DAY_NS)
+
+
+class Ledger:
+    def __init__(
+        self, profile: Profile, notes: LedgerNotes | None = None, archive: Archive | None = None
+    ) -> None:
+        self.profile = profile
+        self.notes = notes or LedgerNotes()
+        self.archive = archive or Archive()
+        self.archive_changed = archive is None
+        self.usage = Usage(profile, self.notes.usage)
+        self.book = AlertBook(profile, self.notes.alerts, self.notes.reducer_number)
+
+    @classmethod
+    def opened(cls, profile: Profile, now_ns: int) -> "Ledger":
+        ledger = cls(profile)
+        ledger.review(now_ns)
+        return ledger
+
+    def take(self, frames: Frames, now_ns: int) -> list[Refusal]:
+        """Counts and judges whatever is new in the frames."""
+        if not len(frames):
+            return []
+        # An acknowledged alert whose cause has gone must close before a new cause can reopen it.
+        self.book.reconcile(now_ns)
+        self.notes.received_ns = now_ns
+        time_ns = frames.samples.time_ns
+        self.notes.clock_ahead_s = max(0, int(time_ns.max()) - now_ns) / SECOND_NS
+        refusals = []
+        ahead, replaced = time_ns > now_ns + FURTHEST_AHEAD_NS, time_ns <= self.notes.not_before_ns
+        if ahead.any() or replaced.any():
+            refusals += _refuse(frames[ahead], "future_stamp", "are stamped over a year ahead")
+            refusals += _refuse(frames[replaced], "too_late", "are from before the replacement")
+            frames = frames[~(ahead | replaced)]
+        for step in self.usage.take(frames):
+            if step.uncertain:
+                cause = (
+                    "are behind the late horizon; if they are a resend, they were counted before"
+                )
+                refusals += _refuse(step.uncertain, "too_late", cause)
+            if len(step.samples):
+                self._judge(step)
+        self.review(now_ns)
+        return refusals
+
+    def review(self, now_ns: int) -> None:
+        """Judges the totals and the calendar. It needs no telemetry."""
+        self.usage.adopt_exponent()
+        totals, alerts = self.usage.totals(), self.notes.alerts
+        warranty = self.warranty(totals, now_ns)
+        alerts.warranty_facts, alerts.warranty_summary = warranty.facts, warranty.summary
+        self.book.unshelve_due(now_ns)
+        self.book.reconcile(now_ns)
+        values = {
+            "life_used": self.life_used(totals),
+            "grease_age_h": self.grease_age_h(totals),
+            "shock_budget_used": totals.shock_budget_used,
+            "bearing_life_used": totals.bearing_life_used,
+            "clock_ahead_s": self.notes.clock_ahead_s,
+            "silent_after_s": self.profile.axis.silent_after_s,
+        }
+        if self.notes.received_ns is not None:
+            values["silent_s"] = (now_ns - self.notes.received_ns) / SECOND_NS
+        for change in self._changes("ledger", self.profile.scope(values), np.array([now_ns])):
+            self._apply(change, None)
+
+    def next_review_ns(self, now_ns: int) -> int:
+        """When `review` may next find something new without telemetry."""
+        due = [(now_ns // DAY_NS + 1) * DAY_NS]
+        if self.notes.received_ns is not None:
+            due.append(
+                self.notes.received_ns + round((self.profile.axis.silent_after_s + 1) * SECOND_NS)
+            )
+        for alert in self.notes.alerts.open.values():
+            due.append(alert.shelved_until_ns or 0)
+            due.append((alert.acknowledged_ns or 0) + MINUTE_NS)
+        return min(time_ns for time_ns in due if time_ns > now_ns)
+
+    def drain(self) -> AlertChanges:
+        changes, self.book.changes = self.book.changes, AlertChanges()
+        return changes
+
+    def hours_run(self, totals: Totals) -> float:
+        axis = self.profile.axis
+        counted_ns = totals.moving_ns if axis.count_hours == "moving" else totals.observed_ns
+        return axis.hours_run + counted_ns / HOUR_NS
+
+    def life_used(self, totals: Totals) -> float:
+        return self.profile.axis.life_used_before + totals.life_used
+
+    def grease_age_h(self, totals: Totals) -> float:
+        axis = self.profile.axis
+        monitored_h = self.hours_run(totals) - axis.hours_run
+        if self.notes.regreased_at_h is not None:
+            return max(monitored_h - self.notes.regreased_at_h, 0)
+        return monitored_h + (
+            axis.hours_run if axis.grease_hours_run is None else axis.grease_hours_run
+        )
+
+    def warranty(self, totals: Totals, now_ns: int) -> Warranty:
+        terms = self.profile.pack.warranty
+        return warranty_of(self.profile.axis, terms, self.hours_run(totals), day_of(now_ns))
+
+    def _judge(self, step: Step) -> None:
+        samples, notes = step.samples, self.notes.evidence
+        if notes.awaiting_samples:
+            evidence.complete_traces(self.archive.excursions, notes, samples)
+            self.archive_changed = True
+        changes = self._changes("sample", self.profile.sample_scope(samples), samples.time_ns)
+        if len(step.window_ends_ns):
+            # A window ends just before a sample with the same stamp, so it goes first.
+            scope = self.profile.scope(step.windows)
+            changes = self._changes("window", scope, step.window_ends_ns) + changes
+        for change in sorted(changes, key=lambda change: change.at_ns):
+            self._apply(change, samples if "sample" in change.check.spec.judges else None)
+        recent = notes.latest + evidence.points(samples[-evidence.SAMPLES_BEFORE :])
+        notes.latest = recent[-evidence.SAMPLES_BEFORE :]
+        for name, values in samples.optional.items():
+            if len(read := values[np.isfinite(values)]):
+                self.notes.latest[name] = float(read[-1])
+
+    def _changes(self, subject: Subject, scope: Scope, time_ns: Stamps) -> list[Change]:
+        changes: list[Change] = []
+        for check in self.profile.pack.checks_of(subject):
+            outcome = check.judge(scope)
+            episode = self.notes.alerts.episodes.get(check.id)
+            worst = np.max(outcome.status)
+            if worst == Status.UNKNOWN and check.id not in self.notes.unknown_checks:
+                self.notes.unknown_checks.append(check.id)
+            if episode is None and worst < Status.WARN:
+                continue
+            clear_after_s = check.spec.clear_after_s
+            if subject == "ledger":
+                # Totals do not flicker, and the clocks of two workers need not agree.
+                clear_after_s, episode = 0, episode and replace(episode, last_near_ns=0)
+            changes += follow(check, scope, outcome, time_ns, episode, clear_after_s)
+        return changes
+
+    def _apply(self, change: Change, samples: Samples | None) -> None:
+        self.book.apply(change)
+        fact = check_fact(change.check.id, change.episode.status)
+        outside_ratings = OUTSIDE_RATINGS in self.profile.pack.decider.decide([fact])
+        if not change.episode.pending and (outside_ratings or change.check.spec.latch):
+            evidence.record(
+                self.archive.excursions,
+                self.notes.evidence,
+                change,
+                samples,
+                outside_ratings=outside_ratings,
+                under_warranty=IN_FORCE in self.notes.alerts.warranty_facts,
+            )
+            self.archive_changed = True
+
+
+def _refuse(frames: Frames, reason: str, cause: str) -> list[Refusal]:
+    numbers, counts = np.unique(frames.frame_of, return_counts=True)
+    return [
+        Refusal(frame, reason, f"{count} of its samples {cause}")
+        for frame, count in zip(numbers.tolist(), counts.tolist(), strict=True)
+    ]

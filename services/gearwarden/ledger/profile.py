@@ -1,0 +1,82 @@
+"""An axis bound to its reducer's row of the catalog and to its vendor's rules."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gearwarden.errors import InputError
+from gearwarden.ledger.axis import Axis
+from gearwarden.load.duty import ExternalLoad
+from gearwarden.load.samples import SECOND_NS, Samples
+from gearwarden.load.summary import LoadSummary, Values, external_values, motor_values
+from gearwarden.rulebook.library import Library
+from gearwarden.rulebook.scope import Scope
+from gearwarden.sizing.judgement import require_usable, supplied_figures
+
+_FORCES = ("radial_n", "axial_n")
+
+
+class Profile:
+    def __init__(self, library: Library, axis: Axis, place: str = "") -> None:
+        match = library.catalog.find(axis.model, f"{place}model")
+        require_usable(axis.figures, library, f"{place}figures")
+        self.axis = axis
+        self.model = match.code
+        self.family = match.family
+        self.pack = library.packs[match.family]
+        self.catalog_hash = library.catalog.hash
+        # Without a bore in the code, the smallest that takes the motor's shaft.
+        shaft_mm = axis.motor.shaft_mm if axis.motor else None
+        too_small = match.family.numbers("bore_mm")[match.rows] < (shaft_mm or 0)
+        self.row = int(match.rows[too_small.argmin()])
+        self.max_gap_ns = round(axis.max_gap_s * SECOND_NS)
+        # A speed of exactly zero is never motion, even when standstill_rpm is zero.
+        self.standstill_rpm = max(axis.standstill_rpm, 1e-12)
+
+        supplied = supplied_figures(self.pack, np.array([self.row]), axis.figures)
+        self._supplied = {name: column[0] for name, column in supplied.items()}
+        self._stated: dict[str, Values] = dict(motor_values(axis.motor))
+        if axis.external_load:
+            self._stated |= external_values(axis.external_load)
+        self.life_exponent = self.constant("life_exponent")
+        self.shock_threshold_nm = self.constant("shock_threshold_nm")
+        self.rated_torque_nm = self.constant("rated_torque_nm")
+        self.counts_shock_budget = self.pack.defines("allowed_shocks")
+        self.counts_bearing_life = self.pack.defines("bearing_life_h")
+        if not self.life_exponent > 0:
+            raise InputError(f"{place}model", f"the catalog has no life exponent for {self.model}")
+
+    def scope(self, values: Mapping[str, Values]) -> Scope:
+        return self.pack.scope(self.row, LoadSummary({**self._stated, **values}), self._supplied)
+
+    def constant(self, name: str) -> float:
+        """A figure or quantity that does not depend on the load; NaN if there is none."""
+        return float(self.scope({}).value(name))
+
+    def sample_scope(self, samples: Samples) -> Scope:
+        """Each sample as a steady load of its own."""
+        torque_nm, speed_rpm = np.abs(samples.torque_nm), np.abs(samples.speed_rpm)
+        values: dict[str, Values] = {
+            **samples.optional,
+            **dict.fromkeys(("torque_nm", "peak_torque_nm", "shock_torque_nm"), torque_nm),
+            **dict.fromkeys(("speed_rpm", "peak_speed_rpm", "mean_speed_rpm"), speed_rpm),
+        }
+        if any(name in samples.optional for name in _FORCES):
+            values |= self._measured_forces(samples)
+        return self.scope(values)
+
+    def _measured_forces(self, samples: Samples) -> dict[str, Values]:
+        """A sample's forces act at the axis's arms; one that it lacks is the axis's steady one."""
+        steady = external_values(self.axis.external_load or ExternalLoad())
+        forces: dict[str, Any] = {
+            name: np.abs(samples.optional.get(name, math.nan)) for name in _FORCES
+        }
+        known = (self.axis.external_load is not None) | ~(
+            np.isnan(forces["radial_n"]) & np.isnan(forces["axial_n"])
+        )
+        return steady | {
+            name: np.where(known & np.isnan(force), steady[name], force)
+            for name, force in forces.items()
+        }

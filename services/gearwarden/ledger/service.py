@@ -1,0 +1,97 @@
+"""What a regreasing, an inspection or a replacement does to a ledger."""
+
+import datetime
+
+from gearwarden.errors import InputError
+from gearwarden.ledger import minutes as row
+from gearwarden.ledger.axis import Axis, ServiceRequest
+from gearwarden.ledger.ledger import Archive, Ledger, LedgerNotes, ServiceRecord, day_of
+from gearwarden.ledger.profile import Profile
+from gearwarden.load.samples import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS
+from gearwarden.rulebook.library import Library
+
+MOST_RECORDS = 1000
+
+
+def record_service(
+    ledger: Ledger, request: ServiceRequest, by: str, now_ns: int, library: Library
+) -> Ledger:
+    """Returns the axis's ledger from now on: a new one after a replacement."""
+    at_ns = now_ns if request.at is None else _stamp_ns(request.at)
+    if at_ns > now_ns + DAY_NS:
+        raise InputError("at", "lies in the future; record work once it is done")
+    axis, totals = ledger.profile.axis, ledger.usage.totals()
+    hours_run = ledger.hours_run(totals)
+    record = ServiceRecord(
+        request.kind,
+        at_ns,
+        by,
+        request.note,
+        ledger.profile.model,
+        hours_run,
+        ledger.life_used(totals),
+    )
+    ledger.archive.service = [*ledger.archive.service, record][-MOST_RECORDS:]
+    ledger.archive_changed = True
+    if request.kind == "replacement":
+        return _replace(ledger, request, at_ns, now_ns, library)
+
+    if request.kind == "regreasing":
+        monitored_h = hours_run - axis.hours_run - _hours_since(ledger, at_ns)
+        ledger.notes.regreased_at_h = max(monitored_h, ledger.notes.regreased_at_h or 0)
+    for rule, alert in list(ledger.notes.alerts.open.items()):
+        consequence = ledger.profile.pack.consequences.get(rule)
+        if consequence and request.kind in consequence.cleared_by:
+            ledger.book.acknowledge(
+                alert.id, now_ns, by, f"{request.kind}: {request.note}".strip(": ")
+            )
+    ledger.review(now_ns)
+    return ledger
+
+
+def _stamp_ns(at: datetime.datetime) -> int:
+    return round((at if at.tzinfo else at.replace(tzinfo=datetime.UTC)).timestamp()) * SECOND_NS
+
+
+def _hours_since(ledger: Ledger, at_ns: int) -> float:
+    """Exact while the minutes reach back that far; before them, the axis is taken to have run."""
+    minutes = ledger.usage.recent_minutes()
+    if not len(minutes):
+        return 0
+    counted = row.MOVING_NS if ledger.profile.axis.count_hours == "moving" else row.OBSERVED_NS
+    recent_ns = minutes.cells[counted, minutes.keys * MINUTE_NS >= at_ns].sum()
+    return float(recent_ns + max(int(minutes.keys[0]) * MINUTE_NS - at_ns, 0)) / HOUR_NS
+
+
+def _replace(
+    old: Ledger, request: ServiceRequest, at_ns: int, now_ns: int, library: Library
+) -> Ledger:
+    same_model = request.model is None
+    axis = Axis.model_validate(
+        old.profile.axis.model_dump(exclude={"hours_run", "grease_hours_run", "life_used_before"})
+        | {
+            "model": request.model or old.profile.axis.model,
+            "shipped": request.shipped,
+            "delivered": request.delivered,
+            "commissioned": day_of(at_ns),
+            "figures": old.profile.axis.figures if same_model else [],
+            "warranty": old.profile.axis.warranty if same_model else None,
+        }
+    )
+    profile = Profile(library, axis)
+    for alert in list(old.notes.alerts.open.values()):
+        old.book.resolve(alert, now_ns)
+    # What the old reducer has counted must not be counted again, whatever date the record gives.
+    counted_ns = old.usage.timeline.last_ns
+    cuts_ns = [old.notes.not_before_ns, *counted_ns[counted_ns <= now_ns + DAY_NS][-1:].tolist()]
+    notes = LedgerNotes(
+        reducer_number=old.notes.reducer_number + 1,
+        registered_by=old.notes.registered_by,
+        not_before_ns=max(*cuts_ns, at_ns - 1 if request.at else -1),
+    )
+    notes.alerts.resolved_ids = list(old.notes.alerts.resolved_ids)
+    new = Ledger(profile, notes, Archive(service=old.archive.service))
+    new.archive_changed = True
+    new.book.changes = old.drain()
+    new.review(now_ns)
+    return new

@@ -1,0 +1,124 @@
+"""A ledger as people read it."""
+
+import datetime
+import math
+from dataclasses import dataclass
+
+from gearwarden.ledger.alerts import SEVERITY_RANK, Alert
+from gearwarden.ledger.ledger import Ledger, day_of
+from gearwarden.ledger.usage import Totals
+from gearwarden.ledger.warranty import Warranty, WarrantyState
+from gearwarden.ledger.windows import ENOUGH_MINUTES
+from gearwarden.load.samples import DAY_NS, HOUR_NS, MINUTE_NS
+from gearwarden.rulebook.pack import element
+
+FORECAST_DAYS = 30
+# A forecast from less than a day would take one shift for the whole week.
+FORECAST_NEEDS_NS = DAY_NS
+FORECAST_NEEDS_OBSERVED_NS = HOUR_NS
+_FURTHEST_FORECAST_DAYS = 365 * 1000
+GREASE_CHECK = "grease"
+
+
+@dataclass(frozen=True)
+class AxisStatus:
+    ledger: Ledger
+    totals: Totals
+    mean_torque_nm: float
+    mean_speed_rpm: float
+    coverage_percent: float
+    life_used: float
+    life_per_day: float | None
+    life_ends_on: datetime.date | None
+    hours_run: float
+    grease_age_h: float
+    grease_due_on: datetime.date | None
+    warranty: Warranty
+    warranty_state: WarrantyState
+    alerts: list[Alert]
+    notes: list[str]
+
+
+def status_of(ledger: Ledger, now_ns: int, resolved: list[Alert]) -> AxisStatus:
+    ledger.usage.adopt_exponent()
+    totals = ledger.usage.totals()
+    span_ns = (totals.last_ns or 0) - (totals.first_ns or 0)
+    life_used, grease_age_h = ledger.life_used(totals), ledger.grease_age_h(totals)
+    life_per_day = life_ends_on = grease_due_on = None
+    if span_ns >= FORECAST_NEEDS_NS and totals.observed_ns >= FORECAST_NEEDS_OBSERVED_NS:
+        life_per_day = _life_per_day(ledger, totals)
+        life_ends_on = _runs_out_on(totals, 1 - life_used, life_per_day)
+        hours_per_day = (
+            (ledger.hours_run(totals) - ledger.profile.axis.hours_run) * DAY_NS / span_ns
+        )
+        grease_due_on = _runs_out_on(
+            totals, grease_interval_h(ledger) - grease_age_h, hours_per_day
+        )
+    warranty = ledger.warranty(totals, now_ns)
+    moved = totals.turns > 0
+    return AxisStatus(
+        ledger=ledger,
+        totals=totals,
+        mean_torque_nm=(totals.load / totals.turns) ** (1 / totals.life_exponent) if moved else 0,
+        mean_speed_rpm=totals.turns * MINUTE_NS / totals.moving_ns if moved else 0,
+        coverage_percent=100 * totals.observed_ns / span_ns if span_ns else 0,
+        life_used=life_used,
+        life_per_day=life_per_day,
+        life_ends_on=life_ends_on,
+        hours_run=ledger.hours_run(totals),
+        grease_age_h=grease_age_h,
+        grease_due_on=grease_due_on,
+        warranty=warranty,
+        warranty_state=warranty.state(at_risk=ledger.notes.alerts.warranty_at_risk),
+        alerts=sorted([*ledger.notes.alerts.open.values(), *resolved], key=urgency),
+        notes=_notes(ledger, totals, life_per_day),
+    )
+
+
+def urgency(alert: Alert) -> tuple[int, int, int, str]:
+    """Sorts alerts that want attention first, the gravest and then the newest among them."""
+    state = ("firing", "acknowledged", "pending", "shelved", "resolved").index(alert.state)
+    return state, -SEVERITY_RANK[alert.severity], -alert.raised_ns, alert.id
+
+
+def grease_interval_h(ledger: Ledger) -> float:
+    """NaN where the rules give none."""
+    check = ledger.profile.pack.checks.get(GREASE_CHECK)
+    return float(element(ledger.profile.scope({}).evaluate(check.limit), 0)) if check else math.nan
+
+
+def _life_per_day(ledger: Ledger, totals: Totals) -> float:
+    last_ns = totals.last_ns or 0
+    first_day = last_ns // DAY_NS - FORECAST_DAYS
+    days = ledger.usage.life_by_day()
+    elapsed_ns = last_ns - max(totals.first_ns or 0, first_day * DAY_NS)
+    return float(days.cells[0, days.keys >= first_day].sum()) * DAY_NS / elapsed_ns
+
+
+def _runs_out_on(totals: Totals, left: float, used_per_day: float) -> datetime.date | None:
+    if not left <= used_per_day * _FURTHEST_FORECAST_DAYS:
+        return None
+    days = left / used_per_day if left > 0 else 0
+    return day_of((totals.last_ns or 0) + round(days * DAY_NS))
+
+
+def _notes(ledger: Ledger, totals: Totals, life_per_day: float | None) -> list[str]:
+    profile, notes = ledger.profile, []
+    if totals.samples > 1 and not totals.observed_ns:
+        notes.append("No time is observed: the samples are further apart than max_gap_s.")
+    elif totals.samples and totals.observed_ns < (ENOUGH_MINUTES + 1) * MINUTE_NS:
+        notes.append(
+            f"Mean loads and duty are judged once {ENOUGH_MINUTES} whole minutes are observed."
+        )
+    if totals.samples and life_per_day is None:
+        notes.append("No forecast yet: it needs a day of data, with an hour of it observed.")
+    if profile.axis.hours_run and not profile.axis.life_used_before:
+        notes.append("Life used leaves out the hours run before monitoring; give life_used_before.")
+    if not profile.counts_shock_budget:
+        notes.append("The vendor gives no count of allowed shocks, so no budget is kept.")
+    notes += [
+        f"{profile.pack.checks[check_id].spec.title} is not checked: the catalogue lacks a figure."
+        for check_id in ledger.notes.unknown_checks
+        if check_id in profile.pack.checks
+    ]
+    return notes

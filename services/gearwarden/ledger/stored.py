@@ -1,0 +1,103 @@
+"""A ledger as named byte strings, the form in which Redis and backups hold it.
+
+`axis`, `notes` and `archive` are JSON. The other fields are little-endian arrays: int64 keys,
+then float64 cells, one row after another. `format` holds the version of all this.
+"""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from pydantic import ConfigDict, TypeAdapter
+
+from gearwarden.errors import GearwardenError
+from gearwarden.ledger.alerts import Alert, AlertEvent
+from gearwarden.ledger.axis import Axis
+from gearwarden.ledger.ledger import Archive, Ledger, LedgerNotes
+from gearwarden.ledger.profile import Profile
+from gearwarden.ledger.tally import Tally
+from gearwarden.ledger.timeline import HELD_VALUES
+
+FORMAT_VERSION = 1
+
+Fields = dict[str, bytes]
+
+# Wrapped in a tuple only because pydantic takes no config for a bare dataclass.
+_JSON = ConfigDict(ser_json_inf_nan="constants")
+_NOTES = TypeAdapter(tuple[LedgerNotes], config=_JSON)
+_ARCHIVE = TypeAdapter(tuple[Archive], config=_JSON)
+_ALERT = TypeAdapter(tuple[Alert], config=_JSON)
+_EVENT = TypeAdapter(tuple[AlertEvent], config=_JSON)
+
+
+def dump(ledger: Ledger, *, whole: bool = True) -> Fields:
+    """Unless `whole`, only the fields that telemetry has changed."""
+    usage, timeline = ledger.usage, ledger.usage.timeline
+    fields = {
+        "notes": _NOTES.dump_json((ledger.notes,))[1:-1],
+        "timeline": _pack([timeline.first_ns, timeline.last_ns], timeline.tails),
+        "minutes": _pack([usage.minutes.keys], usage.minutes.cells),
+        "spectrum": _pack([usage.spectrum.keys], usage.spectrum.cells),
+        "days": _pack([usage.days.keys], usage.days.cells),
+    }
+    if whole or ledger.archive_changed:
+        fields["archive"] = _ARCHIVE.dump_json((ledger.archive,))[1:-1]
+    if whole:
+        fields["format"] = b"%d" % FORMAT_VERSION
+        fields["axis"] = ledger.profile.axis.model_dump_json(exclude_none=True).encode()
+    return fields
+
+
+def load(fields: Mapping[str, bytes], profile_of: Callable[[Axis], Profile]) -> Ledger:
+    if (version := int(fields["format"])) != FORMAT_VERSION:
+        raise GearwardenError(
+            f"a stored ledger has format {version}, and this release reads up to "
+            f"{FORMAT_VERSION}; upgrade Gearwarden"
+        )
+    ledger = Ledger(
+        profile_of(Axis.model_validate_json(fields["axis"])),
+        _NOTES.validate_json(b"[%s]" % fields["notes"])[0],
+        _ARCHIVE.validate_json(b"[%s]" % fields["archive"])[0],
+    )
+    usage, timeline = ledger.usage, ledger.usage.timeline
+    (timeline.first_ns, timeline.last_ns), timeline.tails = _unpack(
+        fields["timeline"], 2, HELD_VALUES
+    )
+    usage.minutes = _tally(fields["minutes"], usage.minutes)
+    usage.spectrum = _tally(fields["spectrum"], usage.spectrum)
+    usage.days = _tally(fields["days"], usage.days)
+    return ledger
+
+
+def dump_alert(alert: Alert) -> bytes:
+    return _ALERT.dump_json((alert,))[1:-1]
+
+
+def load_alert(stored: bytes) -> Alert:
+    return _ALERT.validate_json(b"[%s]" % stored)[0]
+
+
+def dump_event(event: AlertEvent) -> bytes:
+    return _EVENT.dump_json((event,))[1:-1]
+
+
+def load_event(stored: bytes) -> AlertEvent:
+    return _EVENT.validate_json(b"[%s]" % stored)[0]
+
+
+def _pack(keys: list[np.ndarray], cells: np.ndarray) -> bytes:
+    parts = [*(row.astype("<i8", copy=False) for row in keys), cells.astype("<f8", copy=False)]
+    return b"".join(part.tobytes() for part in parts)
+
+
+def _unpack(packed: bytes, key_rows: int, cell_rows: int) -> tuple[np.ndarray, np.ndarray]:
+    width, rest = divmod(len(packed), 8 * (key_rows + cell_rows))
+    if rest:
+        raise ValueError("a stored table is cut short")
+    keys = np.frombuffer(packed, "<i8", key_rows * width).reshape(key_rows, width)
+    cells = np.frombuffer(packed, "<f8", offset=keys.nbytes).reshape(cell_rows, width)
+    return keys.astype(np.int64), cells.astype(np.float64)
+
+
+def _tally(packed: bytes, like: Tally) -> Tally:
+    keys, cells = _unpack(packed, 1, len(like.cells))
+    return Tally(keys[0], cells, like.sums)

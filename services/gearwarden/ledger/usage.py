@@ -1,0 +1,300 @@
+"""What an axis has carried: the totals that depend on event time alone."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gearwarden.ledger import minutes as row
+from gearwarden.ledger import spectrum
+from gearwarden.ledger.minutes import Wear, minutes_of_samples, minutes_of_wear, no_minutes
+from gearwarden.ledger.profile import Profile
+from gearwarden.ledger.shocks import Shock, budget_used, joined, shocks_in
+from gearwarden.ledger.swings import Swing
+from gearwarden.ledger.tally import Tally
+from gearwarden.ledger.timeline import (
+    BEARING_WEAR,
+    HELD_VALUES,
+    LATE_HORIZON_NS,
+    SPEED,
+    TORQUE,
+    Intervals,
+    Timeline,
+    TimelineNotes,
+)
+from gearwarden.ledger.windows import WINDOW_MINUTES, trailing_summaries, window_damage
+from gearwarden.load.duty import MAX_MAGNITUDE
+from gearwarden.load.samples import DAY_NS, MINUTE_NS, Frames, Samples, Stamps
+from gearwarden.load.summary import Values
+
+# Booked minutes stay this long, because the next window's duty mode depends on them.
+_CONTEXT_MINUTES = 30
+_MOST_MINUTES = 300
+_MOST_DAYS, _WHOLE_DAYS = 128, 64
+_MOST_DROPPED_RANGES = 32
+_WINDOWS_PER_DAY = DAY_NS // MINUTE_NS // WINDOW_MINUTES
+_BUSIEST = ("busiest_duty_percent", "cycle_mean_speed_rpm", "longest_run_s")
+
+
+@dataclass
+class Totals:
+    observed_ns: int = 0
+    moving_ns: int = 0
+    turns: float = 0
+    load: float = 0  # Σ turns·|T|^p
+    life_exponent: float = 0
+    life_used: float = 0
+    bearing_life_used: float = 0
+    shock_count: int = 0
+    shock_budget_used: float = 0
+    peak_torque_nm: float = 0
+    peak_speed_rpm: float = 0
+    largest_swing_deg: float = 0
+    samples: int = 0
+    dropped_samples: int = 0
+    # Of observed time, so that one wild stamp moves neither.
+    first_ns: int | None = None
+    last_ns: int | None = None
+
+
+@dataclass
+class UsageNotes:
+    booked: Totals = field(default_factory=Totals)
+    timeline: TimelineNotes = field(default_factory=TimelineNotes)
+    swing: Swing = field(default_factory=Swing)
+    open_shocks: list[Shock] = field(default_factory=list)
+    dropped_ranges: list[tuple[int, int]] = field(default_factory=list)
+    busiest: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Step:
+    """What one run of frames brought to be judged."""
+
+    samples: Samples
+    window_ends_ns: Stamps
+    windows: dict[str, Values]
+    uncertain: Frames | None  # not counted now, and perhaps never
+
+
+class Usage:
+    def __init__(self, profile: Profile, notes: UsageNotes) -> None:
+        self.profile, self.notes = profile, notes
+        self.timeline = Timeline(notes.timeline)
+        self.minutes = no_minutes()
+        self.spectrum = Tally.empty(spectrum.SUMS)
+        self.days = Tally.empty(1)
+
+    def take(self, frames: Frames) -> Iterator[Step]:
+        self.adopt_exponent()
+        for run in self._without_unreadable(frames).rising_runs():
+            yield self._take_run(run)
+
+    def totals(self) -> Totals:
+        """The booked totals, with all that could still be revised by a late frame."""
+        totals = replace(self.notes.booked)
+        unbooked = self.timeline.unbooked(self.profile.max_gap_ns)
+        minutes = self._add(totals, Wear.of(unbooked, self.profile))
+        totals.life_used += float(
+            window_damage(self.minutes.plus(minutes), self.profile).cells.sum()
+        )
+        pieces = self.notes.open_shocks + shocks_in(unbooked, self.profile.shock_threshold_nm)
+        self._add_shocks(totals, joined(pieces))
+        return totals
+
+    def recent_minutes(self) -> Tally:
+        return self.minutes.plus(minutes_of_wear(self._unbooked_wear(), self.profile.life_exponent))
+
+    def life_by_day(self) -> Tally:
+        return self.days.plus(_by_day(window_damage(self.recent_minutes(), self.profile)))
+
+    def whole_spectrum(self) -> Tally:
+        unbooked = spectrum.spectrum_of(self._unbooked_wear(), self.profile.rated_torque_nm)
+        return self.spectrum.plus(unbooked)
+
+    def adopt_exponent(self) -> None:
+        """After a change of rules, restates the load sums so that mean torques stay the same."""
+        booked, exponent = self.notes.booked, self.profile.life_exponent
+        if booked.life_exponent not in (0, exponent) and booked.load > 0:
+            power = exponent / booked.life_exponent - 1
+            booked.load *= (booked.load / booked.turns) ** power
+            cells = self.minutes.cells
+            loaded = cells[row.LOAD] > 0
+            factor = (cells[row.LOAD, loaded] / cells[row.TURNS, loaded]) ** power
+            cells[row.LOAD, loaded] *= factor
+            cells[row.UNBOOKED_LOAD, loaded] *= factor
+        booked.life_exponent = exponent
+
+    def _unbooked_wear(self) -> Wear:
+        return Wear.of(self.timeline.unbooked(self.profile.max_gap_ns), self.profile)
+
+    def _without_unreadable(self, frames: Frames) -> Frames:
+        samples = frames.samples
+        readable = np.maximum(np.abs(samples.torque_nm), np.abs(samples.speed_rpm)) <= MAX_MAGNITUDE
+        if readable.all():
+            return frames
+        # A dropped sample leaves no trace on the timeline, so it has its own guard on resends.
+        for run in frames[~readable].rising_runs():
+            time_ns = run.samples.time_ns
+            new = ~self.timeline.covers(time_ns)
+            for first_ns, last_ns in self.notes.dropped_ranges:
+                new &= (time_ns < first_ns) | (time_ns > last_ns)
+            self.notes.booked.dropped_samples += int(new.sum())
+            if new.any():
+                self.notes.dropped_ranges.append((int(time_ns[0]), int(time_ns[-1])))
+                del self.notes.dropped_ranges[:-_MOST_DROPPED_RANGES]
+        return frames[readable]
+
+    def _take_run(self, run: Frames) -> Step:
+        profile, booked, samples = self.profile, self.notes.booked, run.samples
+        end_ns = int(samples.time_ns[-1])
+        closed_until_ns = self.notes.timeline.closed_until_ns
+        fresh, intervals = self.timeline.admit(
+            samples.time_ns, self._held(samples), run.frame_of, profile.max_gap_ns
+        )
+        uncertain = None
+        if fresh is not None:
+            # Taking a maximum twice does no harm, so even a repeated stamp counts toward the peak.
+            booked.peak_torque_nm = max(
+                booked.peak_torque_nm, float(np.abs(samples.torque_nm).max())
+            )
+            doubtful = ~fresh & (samples.time_ns < closed_until_ns)
+            uncertain = run[doubtful] if doubtful.any() else None
+            samples = samples[fresh]
+            if not len(samples):
+                return Step(samples, samples.time_ns, {}, uncertain)
+
+        swings = self.notes.swing.follow(samples, profile.standstill_rpm, profile.max_gap_ns)
+        extremes = minutes_of_samples(samples, *swings)
+        highest = np.fmax.reduce(extremes.cells, axis=1).tolist()
+        booked.samples += len(samples)
+        booked.peak_torque_nm = max(
+            booked.peak_torque_nm, *highest[row.HIGH_TORQUE : row.HIGH_SPEED]
+        )
+        booked.peak_speed_rpm = max(booked.peak_speed_rpm, *highest[row.HIGH_SPEED : row.SWING_DEG])
+        booked.largest_swing_deg = max(booked.largest_swing_deg, highest[row.SWING_DEG])
+
+        position_ns = self._position(intervals, end_ns)
+        sealed = self.timeline.seal(position_ns, profile.max_gap_ns)
+        self._book([part for part in (intervals, sealed) if len(part)], extremes)
+        window_ends_ns, windows = self._finish_minutes(end_ns // MINUTE_NS)
+        self._retire_minutes(position_ns)
+        return Step(samples, window_ends_ns, windows, uncertain)
+
+    def _held(self, samples: Samples) -> np.ndarray:
+        held = np.zeros((HELD_VALUES, len(samples)))
+        held[SPEED], held[TORQUE] = samples.speed_rpm, samples.torque_nm
+        if self.profile.counts_bearing_life:
+            life_h = self.profile.sample_scope(samples).value("bearing_life_h")
+            with np.errstate(all="ignore"):
+                held[BEARING_WEAR] = np.nan_to_num(1 / (3600 * np.asarray(life_h)), posinf=0)
+        return held
+
+    def _position(self, intervals: Intervals, end_ns: int) -> int:
+        """How far the stream has come. A lone stamp, which may be a wild one, does not move it."""
+        unbooked = self.timeline.unbooked(self.profile.max_gap_ns)
+        seams_ns = unbooked.start_ns[(unbooked.length_ns > 0) & (unbooked.start_ns <= end_ns)]
+        reached = [*seams_ns[-1:].tolist(), *intervals.start_ns[-1:].tolist()]
+        return int(max(reached, default=min(end_ns, self.notes.booked.last_ns or end_ns)))
+
+    def _book(self, parts: list[Intervals], extremes: Tally) -> None:
+        booked = self.notes.booked
+        wears = [Wear.of(part, self.profile) for part in parts]
+        self.minutes = self.minutes.plus(extremes, *(self._add(booked, wear) for wear in wears))
+        if wears:
+            rated_nm = self.profile.rated_torque_nm
+            self.spectrum = self.spectrum.plus(*(spectrum.spectrum_of(w, rated_nm) for w in wears))
+
+        found = [
+            shock for part in parts for shock in shocks_in(part, self.profile.shock_threshold_nm)
+        ]
+        if found or self.notes.open_shocks:
+            # A shock that touches the edge of a span may go on in a frame that has not come yet.
+            firsts, lasts = (
+                set(self.timeline.first_ns.tolist()),
+                set(self.timeline.last_ns.tolist()),
+            )
+            shocks = joined(self.notes.open_shocks + found)
+            self.notes.open_shocks = [
+                s for s in shocks if s.start_ns in firsts or s.end_ns in lasts
+            ]
+            still_open = set(self.notes.open_shocks)
+            self._add_shocks(booked, [shock for shock in shocks if shock not in still_open])
+
+    def _add(self, totals: Totals, wear: Wear) -> Tally:
+        minutes = minutes_of_wear(wear, self.profile.life_exponent)
+        times_ns = minutes.cells[: row.TURNS].astype(np.int64).sum(axis=1).tolist()
+        if times_ns[row.OBSERVED_NS]:
+            totals.observed_ns += times_ns[row.OBSERVED_NS]
+            totals.moving_ns += times_ns[row.MOVING_NS]
+            totals.turns += float(minutes.cells[row.TURNS].sum())
+            totals.load += float(minutes.cells[row.LOAD].sum())
+            if self.profile.counts_bearing_life:
+                wear_per_s = wear.intervals.held[BEARING_WEAR]
+                totals.bearing_life_used += float((wear_per_s * wear.time_s * wear.moving).sum())
+            lasting = wear.intervals.length_ns > 0
+            first, last = lasting.argmax(), len(lasting) - 1 - lasting[::-1].argmax()
+            first_ns = int(wear.intervals.start_ns[first])
+            last_ns = int(wear.intervals.start_ns[last] + wear.intervals.length_ns[last])
+            totals.first_ns = (
+                first_ns if totals.first_ns is None else min(totals.first_ns, first_ns)
+            )
+            totals.last_ns = max(totals.last_ns or 0, last_ns)
+        return minutes
+
+    def _add_shocks(self, totals: Totals, shocks: list[Shock]) -> None:
+        totals.shock_count += len(shocks)
+        totals.shock_budget_used += budget_used(shocks, self.profile)
+
+    def _finish_minutes(self, current_minute: int) -> tuple[Stamps, dict[str, Values]]:
+        due = np.flatnonzero(
+            np.isnan(self.minutes.cells[row.JUDGED]) & (self.minutes.keys < current_minute)
+        )
+        keys = self.minutes.keys[due]
+        if not len(due):
+            return keys, {}
+        self.minutes.cells[row.JUDGED, due] = 1
+        minutes = self.recent_minutes()
+        ends = np.searchsorted(minutes.keys, keys)
+        windows = trailing_summaries(minutes, ends, self.profile.life_exponent)
+        for name in _BUSIEST:
+            if not np.isnan(highest := float(np.fmax.reduce(windows[name]))):
+                self.notes.busiest[name] = max(self.notes.busiest.get(name, 0), highest)
+        return (keys + 1) * MINUTE_NS, windows
+
+    def _retire_minutes(self, position_ns: int) -> None:
+        """Books the life of windows that have left the late horizon, and forgets older ones."""
+        keys, cells = self.minutes.keys, self.minutes.cells
+        open_window = (position_ns - LATE_HORIZON_NS) // MINUTE_NS // WINDOW_MINUTES
+        open_minute = open_window * WINDOW_MINUTES
+        forgotten = keys < open_minute - _CONTEXT_MINUTES
+        if len(keys) - forgotten.sum() > _MOST_MINUTES:
+            window_of = keys // WINDOW_MINUTES
+            distance = np.abs(window_of - position_ns // MINUTE_NS // WINDOW_MINUTES)
+            forgotten |= distance >= np.sort(distance[~forgotten])[_MOST_MINUTES]
+        closing = forgotten | (keys < open_minute)
+        if cells[row.UNBOOKED_LOAD, closing].any():
+            # Seams help to settle the duty mode, but their load is booked when they are sealed.
+            seams = minutes_of_wear(self._unbooked_wear(), self.profile.life_exponent)
+            seams.cells[row.UNBOOKED_LOAD] = 0
+            damage = window_damage(self.minutes.plus(seams), self.profile)
+            damage = damage[np.isin(damage.keys, keys[closing] // WINDOW_MINUTES)]
+            self.notes.booked.life_used += float(damage.cells.sum())
+            self.days = _thinned(self.days.plus(_by_day(damage)))
+            cells[row.UNBOOKED_LOAD, closing] = 0
+        if forgotten.any():
+            self.minutes = self.minutes[~forgotten]
+
+
+def _by_day(window_damages: Tally) -> Tally:
+    return window_damages.grouped_by(window_damages.keys // _WINDOWS_PER_DAY)
+
+
+def _thinned(days: Tally) -> Tally:
+    """Folds old days together in pairs, each under the later day."""
+    while len(days) > _MOST_DAYS:
+        old = (len(days) - _WHOLE_DAYS) // 2 * 2
+        keys = days.keys.copy()
+        keys[:old:2] = keys[1:old:2]
+        days = days.grouped_by(keys)
+    return days
