@@ -1,0 +1,62 @@
+"""The entry point. A command's module is imported only when it runs, so that `check` and `select`
+start without the streaming stack."""
+
+import importlib
+import io
+import sys
+
+import click
+
+from gearwarden.cli.output import EXIT_BAD_INPUT, EXIT_UNREACHABLE, say
+from gearwarden.errors import GearwardenError, InputError
+
+# Each command's module, and its line in the help.
+_COMMANDS = {
+    "check": ("sizing", "Judge one model against a duty."),
+    "select": ("sizing", "Rank all models for a duty."),
+    "catalog": ("catalog", "List, show and audit the vendors' ratings."),
+    "rules": ("rules", "Validate the rule packs, and run their tests."),
+    "analyze": ("analyze", "Run a recording through the monitor's ledger and rules."),
+    "up": ("servers", "Run everything on this machine."),
+    "serve": ("servers", "Run the gRPC and HTTP servers."),
+    "monitor": ("servers", "Run one telemetry worker."),
+    "axes": ("axes", "Register axes, see their ledgers and record service."),
+    "replay": ("replay", "Publish a recording to Kafka, and wait until it is counted."),
+    "alerts": ("alerts", "List, watch, acknowledge and shelve alerts."),
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module = importlib.import_module(f"gearwarden.cli.{_COMMANDS[cmd_name][0]}")
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, line) for name, (_, line) in _COMMANDS.items()])
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="gearwarden")
+def gearwarden() -> None:
+    """Select precision reducers by their vendors' rules, and watch them by the same rules.
+
+    Exit status: 0 done, 1 a FAIL verdict or no model fits, 2 bad input, 3 a service cannot be
+    reached.
+    """
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        gearwarden(prog_name="gearwarden")
+    except GearwardenError as error:
+        say(f"error: {error}", err=True)
+        sys.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_UNREACHABLE)

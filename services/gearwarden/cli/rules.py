@@ -1,0 +1,58 @@
+"""gearwarden rules."""
+
+import sys
+
+import click
+
+from gearwarden.cli.output import EXIT_FAIL, print_table, say
+from gearwarden.errors import InputError, did_you_mean
+from gearwarden.rulebook.library import load_library
+from gearwarden.ruletests.runner import run_pack_tests
+
+
+@click.group()
+def rules() -> None:
+    """Validate the rule packs, and run their tests."""
+
+
+@rules.command()
+def check() -> None:
+    """Load the catalog and every pack, and stop at the first fault."""
+    library = load_library()
+    models = library.catalog.require_distinct_codes()
+    print_table(
+        ["Pack", "Catalogue", ">Models", ">Quantities", ">Checks", "Hash"],
+        (
+            [
+                pack.name,
+                family.manifest.title,
+                *(str(len(each)) for each in (family.models, pack.quantities, pack.checks)),
+                pack.hash,
+            ]
+            for family, pack in library.packs.items()
+        ),
+    )
+    say(f"\nValid: {', '.join(library.files)}, for {models:,} models.")
+
+
+@rules.command()
+@click.argument("packs", nargs=-1)
+@click.option("--both-sides", is_flag=True, help="Fail if a check lacks a test on either side.")
+def test(packs: tuple[str, ...], both_sides: bool) -> None:
+    """Run the tests.yaml of the PACKS, or of every pack."""
+    library = load_library()
+    for name in packs:
+        if name not in library.files:
+            raise InputError("PACKS", f"there is no pack {name}{did_you_mean(name, library.files)}")
+    reports = [run_pack_tests(library, library.files[name]) for name in packs or library.files]
+    for report in reports:
+        for result in report.results:
+            if result.faults:
+                say("\n  ".join([f"FAILED {result.place}: {result.name}", *result.faults]))
+        say(f"{report.pack}: {len(report.results)} tests")
+        if report.one_sided:
+            say(f"  not tested on both sides of the limit: {', '.join(report.one_sided)}")
+    failed = [bool(result.faults) for report in reports for result in report.results]
+    say(f"{failed.count(False)} passed, {failed.count(True)} failed")
+    gaps = both_sides and any(report.one_sided for report in reports)
+    sys.exit(EXIT_FAIL if any(failed) or gaps else 0)

@@ -1,0 +1,113 @@
+"""An axis's status as a protobuf message."""
+
+import datetime
+
+from gearwarden.ledger.evidence import Excursion
+from gearwarden.ledger.ledger import ServiceRecord
+from gearwarden.ledger.status import AxisStatus
+from gearwarden.load.samples import SECOND_NS
+from gearwarden.messages import plain
+from gearwarden.messages.alerts import alert_message
+from gearwarden.v1 import fleet_pb2 as pb
+
+
+def axis_response(status: AxisStatus, *, with_history: bool = True) -> pb.GetAxisResponse:
+    ledger, totals = status.ledger, status.totals
+    profile = ledger.profile
+    return pb.GetAxisResponse(
+        id=profile.axis.id,
+        model=profile.model,
+        observed_s=totals.observed_ns / SECOND_NS,
+        moving_s=totals.moving_ns / SECOND_NS,
+        output_revolutions=totals.turns,
+        mean_torque_nm=status.mean_torque_nm,
+        peak_torque_nm=totals.peak_torque_nm,
+        life_used=status.life_used,
+        shock_count=totals.shock_count,
+        shock_budget_used=totals.shock_budget_used,
+        warranty=_warranty(status),
+        alerts=map(alert_message, status.alerts),
+        axis=plain.build(profile.axis, pb.Axis()),
+        mean_speed_rpm=status.mean_speed_rpm,
+        peak_speed_rpm=totals.peak_speed_rpm,
+        sample_count=totals.samples,
+        dropped_samples=totals.dropped_samples,
+        first_observed_at=plain.timestamp(totals.first_ns),
+        last_observed_at=plain.timestamp(totals.last_ns),
+        coverage_percent=status.coverage_percent,
+        hours_run=status.hours_run,
+        grease_age_h=status.grease_age_h,
+        grease_due_on=_day(status.grease_due_on),
+        life_ends_on=_day(status.life_ends_on),
+        bearing_life_used=totals.bearing_life_used if totals.bearing_life_used else None,
+        latest=ledger.notes.latest,
+        notes=status.notes,
+        excursions=map(_excursion, ledger.archive.excursions) if with_history else (),
+        excursion_counts=ledger.notes.evidence.counts,
+        service_history=map(_service, ledger.archive.service) if with_history else (),
+        reducer_number=ledger.notes.reducer_number,
+        rules_hash=profile.pack.hash,
+        catalog_hash=profile.catalog_hash,
+        vendor=profile.family.manifest.vendor,
+        registered_by=ledger.notes.registered_by,
+    )
+
+
+def _day(day: datetime.date | None) -> str:
+    return day.isoformat() if day else ""
+
+
+def _warranty(status: AxisStatus) -> pb.Warranty:
+    warranty = status.warranty
+    return pb.Warranty(
+        state=pb.WarrantyState.Value(f"WARRANTY_STATE_{status.warranty_state.upper()}"),
+        ends_on=_day(warranty.ends_on),
+        clocks=[
+            pb.WarrantyClock(
+                id=clock.id,
+                description=clock.description,
+                used_share=clock.used_share,
+                ends_on=_day(clock.ends_on),
+                limit_h=clock.limit_h,
+            )
+            for clock in warranty.clocks
+        ],
+        source=warranty.source,
+        notes=warranty.notes,
+    )
+
+
+def _excursion(excursion: Excursion) -> pb.Excursion:
+    return pb.Excursion(
+        check=excursion.check,
+        title=excursion.title,
+        source=excursion.source,
+        started_at=plain.timestamp(excursion.start_ns),
+        duration_s=(excursion.end_ns - excursion.start_ns) / SECOND_NS,
+        value=excursion.value,
+        limit=excursion.limit,
+        unit=excursion.unit,
+        ongoing=excursion.ongoing,
+        outside_ratings=excursion.outside_ratings,
+        under_warranty=excursion.under_warranty,
+        trace=[
+            pb.TracePoint(
+                offset_s=(time_ns - excursion.start_ns) / SECOND_NS,
+                speed_rpm=speed_rpm,
+                torque_nm=torque_nm,
+            )
+            for time_ns, speed_rpm, torque_nm in excursion.trace
+        ],
+    )
+
+
+def _service(record: ServiceRecord) -> pb.ServiceRecord:
+    return pb.ServiceRecord(
+        kind=record.kind,
+        at=plain.timestamp(record.at_ns),
+        by=record.by,
+        note=record.note,
+        model=record.model,
+        hours_run=record.hours_run,
+        life_used=record.life_used,
+    )

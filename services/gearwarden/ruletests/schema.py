@@ -1,0 +1,86 @@
+"""The schema of tests.yaml."""
+
+import datetime
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from gearwarden.ledger.axis import Day
+from gearwarden.ledger.warranty import WarrantyState
+from gearwarden.load.duty import Duty, NotNegative, Positive, Signed
+from gearwarden.rulebook.schema import ServiceKind, Severity
+from gearwarden.schema import FormatVersion, Name, Strict
+
+StatusName = Literal["PASS", "WARN", "FAIL", "UNKNOWN", "SKIPPED"]
+
+
+class DutyExpectation(Strict):
+    verdict: Literal["PASS", "CONDITIONAL", "FAIL"] | None = None
+    order_code: str | None = None
+    checks: dict[Name, StatusName] = {}
+    limits: dict[Name, float] = {}
+    quantities: dict[Name, float] = {}
+    notes: list[Name] = []
+
+
+class AxisExpectation(Strict):
+    """Of the moment at the end of a step."""
+
+    checks: dict[Name, Literal["PASS", "WARN", "FAIL"]] = {}
+    alerts: dict[Name, Severity | Literal["none"]] = {}
+    action_has: dict[Name, str] = {}
+    ledger: dict[Name, float] = {}
+    warranty: WarrantyState | None = None
+
+
+class Hold(Strict):
+    time_s: Positive
+    speed_rpm: Signed = 0
+    torque_nm: Signed = 0
+    surface_temperature_c: Signed | None = None
+    ambient_c: Signed | None = None
+    humidity_percent: Signed | None = None
+    radial_n: Signed | None = None
+    axial_n: Signed | None = None
+
+
+class Step(Strict):
+    """Does each thing that it gives, in this order."""
+
+    wait_s: NotNegative = 0
+    wait_until: Day | None = None
+    send: list[Hold] = []
+    repeat: int = Field(default=1, ge=1, le=1_000_000)
+    every_s: Positive = 1  # the longest time between samples
+    ahead_s: NotNegative = 0  # by how much the sender's clock is fast
+    acknowledge: list[Name] = []
+    service: ServiceKind | None = None
+    expect: AxisExpectation | None = None
+
+
+class RuleTest(Strict):
+    name: str = Field(min_length=1)
+    model: str
+    tolerance: float = Field(default=0.002, ge=0, le=0.05)
+    duty: Duty | None = None
+    expect: DutyExpectation | None = None
+    axis: dict[str, Any] = {}
+    start: Day = datetime.date(2026, 1, 1)
+    timeline: list[Step] = []
+
+    @model_validator(mode="after")
+    def _expects_something(self) -> Self:
+        if (self.duty is None) == (not self.timeline) or (self.duty is None) != (
+            self.expect is None
+        ):
+            raise ValueError("give either `duty` with `expect`, or `timeline`")
+        expectations = [self.expect, *(step.expect for step in self.timeline)]
+        if not any(e and e.model_dump(exclude_defaults=True) for e in expectations):
+            raise ValueError("expects nothing, so it could never fail")
+        return self
+
+
+class TestsFile(Strict):
+    format_version: FormatVersion
+    shared: Any = None  # a place for YAML anchors
+    tests: list[RuleTest] = Field(min_length=1)
