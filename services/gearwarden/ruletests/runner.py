@@ -1,5 +1,6 @@
 """Runs each pack's tests.yaml, and notes which checks no test has pinned on both sides."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gearwarden.document import read_document
@@ -28,18 +29,30 @@ class PackReport:
     one_sided: list[str]
 
 
-def run_pack_tests(library: Library, file: PackFile) -> PackReport:
+def read_tests(file: PackFile) -> list[tuple[RuleTest, str]]:
+    """The tests beside a pack's rules, each with its place in the file."""
     path = file.document.path.with_name(TESTS_NAME)
-    results, sides = [], set()
-    if path.exists():
-        document = read_document(path)
-        for index, test in enumerate(document.parse(TestsFile).tests):
-            place = document.place(("tests", index))
-            findings = play(test, library, place) if test.timeline else _size(test, library, place)
-            results.append(TestResult(test.name, place, findings.faults))
-            sides |= findings.sides
-    one_sided = [c.id for c in file.spec.checks if not {(c.id, True), (c.id, False)} <= sides]
-    return PackReport(file.spec.pack, results, one_sided)
+    if not path.exists():
+        return []
+    document = read_document(path)
+    tests = document.parse(TestsFile).tests
+    return [(test, document.place(("tests", index))) for index, test in enumerate(tests)]
+
+
+def run_test(test: RuleTest, library: Library, place: str) -> Findings:
+    return play(test, library, place) if test.timeline else _size(test, library, place)
+
+
+def one_sided(file: PackFile, findings: Iterable[Findings]) -> list[str]:
+    """The pack's own checks that no test has found both within and beyond their limits."""
+    sides = {side for found in findings for side in found.sides}
+    return [c.id for c in file.spec.checks if not {(c.id, True), (c.id, False)} <= sides]
+
+
+def run_pack_tests(library: Library, file: PackFile) -> PackReport:
+    runs = [(test, place, run_test(test, library, place)) for test, place in read_tests(file)]
+    results = [TestResult(test.name, place, found.faults) for test, place, found in runs]
+    return PackReport(file.spec.pack, results, one_sided(file, (found for *_, found in runs)))
 
 
 def _size(test: RuleTest, library: Library, place: str) -> Findings:
