@@ -1,0 +1,109 @@
+"""How a drive reports each signal of an axis. `converter` turns such readings into samples."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from gearwarden.load.duty import Positive
+from gearwarden.load.units import unit_named
+from gearwarden.schema import Strict
+
+# Each optional signal's name in a frame.
+FRAME_NAMES = {
+    "surface_temperature": "surface_temperature_c",
+    "ambient": "ambient_c",
+    "humidity": "humidity_percent",
+    "radial": "radial_n",
+    "axial": "axial_n",
+}
+
+AnySpelling = BeforeValidator(lambda unit: (isinstance(unit, str) and unit_named(unit)) or unit)
+AnyCase = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
+Side = Annotated[Literal["output", "motor"], AnyCase]
+
+
+class Signal(Strict):
+    """The value, in the signal's unit, is the raw value times `scale`, plus `offset`."""
+
+    scale: float = 1
+    offset: float = 0
+
+    @model_validator(mode="after")
+    def _keeps_the_signal(self) -> Self:
+        if self.scale == 0:
+            raise ValueError("a scale of 0 would erase the signal")
+        return self
+
+
+class Speed(Signal):
+    unit: Annotated[Literal["rpm", "rad/s", "deg/s", "rev/s"], AnySpelling] = "rpm"
+    side: Side = "output"
+
+
+class Position(Signal):
+    unit: Annotated[Literal["deg", "rad", "rev", "counts"], AnySpelling]
+    side: Side = "output"
+    counts_per_rev: float | None = Field(default=None, gt=0)
+    # The span of the raw value after which it starts again: 360, or 65536 for a 16-bit counter.
+    wrap: float | None = Field(default=None, gt=0)
+
+    @model_validator(mode="after")
+    def _counts_have_a_size(self) -> Self:
+        if (self.unit == "counts") != (self.counts_per_rev is not None):
+            raise ValueError("unit: counts and counts_per_rev go together")
+        return self
+
+
+class Torque(Signal):
+    unit: Annotated[Literal["Nm", "kgfm", "lbf.ft", "lbf.in", "%", "A"], AnySpelling] = "Nm"
+    side: Side | None = None
+    nm_per_a: Positive | None = None
+    # A load meter gives the size alone. Its motor is taken to be driving.
+    signed: bool = True
+
+    @model_validator(mode="after")
+    def _can_become_nm(self) -> Self:
+        if (self.unit == "A") != (self.nm_per_a is not None):
+            raise ValueError("unit: A and nm_per_a, the torque constant, go together")
+        if self.unit == "%" and self.side == "output":
+            raise ValueError("% is of the motor's rating, so its side is motor")
+        return self
+
+    @property
+    def at_motor(self) -> bool:
+        return self.side == "motor" if self.side else self.unit in ("%", "A")
+
+
+class Temperature(Signal):
+    unit: Annotated[Literal["C", "F", "K"], AnySpelling] = "C"
+
+
+class Humidity(Signal):
+    unit: Annotated[Literal["%"], AnySpelling] = "%"
+
+
+class Force(Signal):
+    unit: Annotated[Literal["N", "kN", "kgf", "lbf"], AnySpelling] = "N"
+
+
+class Conversion(Strict):
+    """A signal that is left out is taken to be at the output, in its default unit."""
+
+    speed: Speed | None = None
+    position: Position | None = None
+    torque: Torque | None = None
+    surface_temperature: Temperature | None = None
+    ambient: Temperature | None = None
+    humidity: Humidity | None = None
+    radial: Force | None = None
+    axial: Force | None = None
+    # Values are sent only when they change, and hold until they are UNAVAILABLE.
+    on_change: bool = False
+    # A source that is silent for longer is taken to have been off, not steady.
+    max_hold_s: Positive = 86_400
+
+    @model_validator(mode="after")
+    def _motion_stated_once(self) -> Self:
+        if self.speed and self.position:
+            raise ValueError("give either speed or position")
+        return self
