@@ -6,6 +6,10 @@ pack: common
 title: Rules for every reducer
 cites: Gearwarden
 
+figures:
+  efficiency_factor:
+    about: The share of efficiency_percent that is left after losses which the catalogue omits.
+
 quantities:
   life_machine_h:
     formula: life_moving_h * 100 / duty_percent
@@ -19,11 +23,14 @@ quantities:
   peak_input_speed_rpm:
     formula: peak_speed_rpm * ratio
     unit: rpm
+  driving_efficiency:
+    formula: efficiency_percent / 100 * min(default(efficiency_factor, 1), 1)
+    hidden: true
   peak_input_torque_nm:
-    formula: peak_torque_nm / ratio / (efficiency_percent / 100)
+    formula: peak_torque_nm / ratio / driving_efficiency
     unit: Nm
   rms_input_torque_nm:
-    formula: rms_torque_nm / ratio / (efficiency_percent / 100)
+    formula: rms_torque_nm / ratio / driving_efficiency
     unit: Nm
   reflected_inertia_kgm2:
     formula: load_inertia_kgm2 / ratio ** 2 + reducer_inertia_kgm2

@@ -20,17 +20,20 @@ quantities:
     formula: mean(torque_nm, life_exponent)
     unit: Nm
     source: selection example, step 3-2 (p. 25)
-  life_factor:
-    formula: 1 if default(reliability_percent, 90) <= 90 else reliability_factor
+  published_life_h:
+    formula: >-
+      rated_life_h * (rated_speed_rpm / mean_speed_rpm)
+      * (rated_torque_nm / mean_torque_nm) ** life_exponent
     hidden: true
   life_moving_h:
     formula: >-
-      life_factor * rated_life_h * (rated_speed_rpm / mean_speed_rpm)
-      * (rated_torque_nm / mean_torque_nm) ** life_exponent
+      published_life_h * (1 if default(reliability_percent, 90) <= 90 else min(reliability_factor, 1))
     unit: h
     source: selection method 2, service life (p. 29)
+  # Whatever the unpublished factor is, it cannot lengthen the life.
+  longest_life_h: {formula: "default(life_moving_h, published_life_h)", hidden: true}
   required_rated_torque_nm:
-    formula: rated_torque_nm * (required_life_h / life_moving_h) ** (1 / life_exponent)
+    formula: rated_torque_nm * (required_life_h / longest_life_h) ** (1 / life_exponent)
     unit: Nm
     source: selection method 1, rated torque for the required life (p. 26)
 
@@ -76,7 +79,8 @@ checks:
   - id: life
     title: Required hours of motion
     demand: required_life_h
-    limit: life_moving_h
+    warn_above: life_moving_h  # keeps the check unknown while the factor is
+    limit: longest_life_h
     unit: h
     source: selection method 2, service life (p. 29)
     advice: Take a frame rated for {required_rated_torque_nm} Nm or more, or lower the torque.

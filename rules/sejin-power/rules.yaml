@@ -93,10 +93,11 @@ quantities:
 
   reducer_inertia_kgm2: {formula: input_inertia_kgcm2 / 10000, hidden: true}
   has_clamp: {formula: input_style == "C2" or input_style == "EP", hidden: true}
+  least_belt_ratio: {formula: 2 if input_style == "B1" or input_style == "B2" else 1, hidden: true}
   motor_torque_limit_nm:
     formula: >-
       min(0.9 * momentary_limit_nm / ratio, input_torque_limit_nm) if has_clamp
-      else 0.9 * momentary_limit_nm / ratio
+      else 0.9 * momentary_limit_nm / ratio / least_belt_ratio
     unit: Nm
     source: standard ratio I, notes; input side specifications, notes
   grease_low_cc: {formula: grease_style_factor * grease_horizontal_cc, hidden: true}
@@ -201,7 +202,9 @@ checks:
     title: Peak input speed
     judges: [duty, sample]
     demand: peak_input_speed_rpm
-    limit: max_input_speed_rpm
+    # Only 28 mm clamps have lost their figure, and none that kept it may exceed 2,920 rpm.
+    warn_above: max_input_speed_rpm
+    limit: default(max_input_speed_rpm, 2920)
     latch: true
     sizes: false
     unit: rpm
@@ -297,6 +300,16 @@ checks:
     source: input side specifications, transmittable maximum torque
     advice: The joint would slip. Take a larger bore or a higher ratio.
 
+  - id: input_belt
+    title: Motor speed through the belt of a hollow input
+    when: least_belt_ratio > 1
+    demand: least_belt_ratio * peak_input_speed_rpm
+    limit: motor_max_speed_rpm
+    sizes: false
+    unit: rpm
+    source: B1 and B2 installation (p. 75)
+    advice: The belt or gears must reduce by 2 or more. Take a lower ratio or a faster motor.
+
   - id: motor_shaft
     title: Motor shaft diameter
     when: has_clamp
@@ -343,7 +356,7 @@ checks:
     demand: motor_rated_torque_nm
     limit: >-
       min(rated_torque_nm * (rated_speed_rpm / mean_speed_rpm) ** 0.3, max_average_torque_nm)
-      / (0.8 * ratio)
+      / (0.8 * ratio * least_belt_ratio)
     severity: warn
     sizes: false
     unit: Nm

@@ -22,6 +22,17 @@ tables:
     source: Torsion angle (p. 33); selection example, number of pins (p. 27)
     key: [size]
 
+codes:
+  - title: Input gear
+    file: input-gears.csv
+    source: Input gear dimensions (p. 14–16)
+    key: [size, ratio]
+    lists: [ratio]
+  - title: Motor flange
+    file: motor-flanges.csv
+    source: Motor flange dimensions (p. 17–18)
+    key: [size]
+
 audits:
   - id: torques_ordered
     source: Rating table (p. 8–9)

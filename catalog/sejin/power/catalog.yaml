@@ -41,7 +41,7 @@ tables:
     key: [size, input_style]
     restricts: true
   - file: layouts.csv
-    source: Ordering information (p. 11), input styles
+    source: Ordering information (p. 11), input styles; efficiency (p. 31), note on the seals
     key: [series, input_style]
     lists: [input_style]
   - file: grease.csv
