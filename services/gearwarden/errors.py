@@ -25,6 +25,10 @@ class ConflictError(InputError):
     """A request that contradicts what is stored."""
 
 
+class ExpiredError(InputError):
+    """A request for what is no longer kept."""
+
+
 class UnavailableError(GearwardenError):
     """A service that cannot be reached or started."""
 

@@ -1,1 +1,1 @@
-"""The gRPC server."""
+"""The calls of the API, and the gRPC server."""

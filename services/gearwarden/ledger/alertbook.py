@@ -73,10 +73,8 @@ class AlertBook:
         for rule, alert in list(self.notes.open.items()):
             if rule in called_for or (alert.state == "pending" and rule in episodes):
                 continue
-            if alert.state == "pending":
-                del self.notes.open[rule]
-                self._forget(alert.id)
-            elif not self._latches(rule) or alert.acknowledged_ns is not None:
+            held = self._latches(rule) and alert.acknowledged_ns is None
+            if alert.state == "pending" or not held:
                 self.resolve(alert, at_ns)
 
     def unshelve_due(self, now_ns: int) -> None:
@@ -100,6 +98,11 @@ class AlertBook:
         return self._emit("shelved", now_ns, alert, state="shelved", **changes)
 
     def resolve(self, alert: Alert, at_ns: int) -> None:
+        if alert.state == "pending":
+            # It was never announced, so its end is not either.
+            del self.notes.open[alert.rule]
+            self._forget(alert.id)
+            return
         self._emit(
             "resolved", at_ns, alert, state="resolved", resolved_ns=at_ns, shelved_until_ns=None
         )

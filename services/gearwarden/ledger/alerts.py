@@ -47,7 +47,7 @@ class AlertEvent:
     at_ns: int
     alert: Alert
 
-    @property
-    def id(self) -> str:
-        """The same however often the event is delivered."""
-        return f"{self.alert.id}-{self.alert.sequence}"
+
+def event_id(alert: Alert) -> str:
+    """Of the event that left the alert as it is; the same however often that is delivered."""
+    return f"{alert.id}-{alert.sequence}"

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _EPOCH = datetime.date(1970, 1, 1)
 
 @dataclass(frozen=True)
 class ServiceRecord:
-    kind: ServiceKind
+    kind: ServiceKind | Literal["removal"]
     at_ns: int
     by: str
     note: str
@@ -41,6 +42,7 @@ class LedgerNotes:
     reducer_number: int = 1  # counts replacements
     registered_by: str = ""
     not_before_ns: int = -1  # earlier samples belong to the reducer that this one replaced
+    retired_ns: int | None = None  # when it was replaced or removed
     regreased_at_h: float | None = None
     received_ns: int | None = None
     clock_ahead_s: float = 0

@@ -1,6 +1,7 @@
 """What a regreasing, an inspection or a replacement does to a ledger."""
 
 import datetime
+from typing import Literal
 
 from gearwarden.errors import InputError
 from gearwarden.ledger import minutes as row
@@ -9,6 +10,7 @@ from gearwarden.ledger.ledger import Archive, Ledger, LedgerNotes, ServiceRecord
 from gearwarden.ledger.profile import Profile
 from gearwarden.load.samples import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS
 from gearwarden.rulebook.library import Library
+from gearwarden.rulebook.schema import ServiceKind
 
 MOST_RECORDS = 1000
 
@@ -20,24 +22,12 @@ def record_service(
     at_ns = now_ns if request.at is None else _stamp_ns(request.at)
     if at_ns > now_ns + DAY_NS:
         raise InputError("at", "lies in the future; record work once it is done")
-    axis, totals = ledger.profile.axis, ledger.usage.totals()
-    hours_run = ledger.hours_run(totals)
-    record = ServiceRecord(
-        request.kind,
-        at_ns,
-        by,
-        request.note,
-        ledger.profile.model,
-        hours_run,
-        ledger.life_used(totals),
-    )
-    ledger.archive.service = [*ledger.archive.service, record][-MOST_RECORDS:]
-    ledger.archive_changed = True
+    record = _note_down(ledger, request.kind, at_ns, by, request.note)
     if request.kind == "replacement":
         return _replace(ledger, request, at_ns, now_ns, library)
 
     if request.kind == "regreasing":
-        monitored_h = hours_run - axis.hours_run - _hours_since(ledger, at_ns)
+        monitored_h = record.hours_run - ledger.profile.axis.hours_run - _hours_since(ledger, at_ns)
         ledger.notes.regreased_at_h = max(monitored_h, ledger.notes.regreased_at_h or 0)
     for rule, alert in list(ledger.notes.alerts.open.items()):
         consequence = ledger.profile.pack.consequences.get(rule)
@@ -47,6 +37,28 @@ def record_service(
             )
     ledger.review(now_ns)
     return ledger
+
+
+def record_removal(ledger: Ledger, by: str, now_ns: int) -> None:
+    _note_down(ledger, "removal", now_ns, by, "")
+    _retire(ledger, now_ns, now_ns)
+
+
+def _note_down(
+    ledger: Ledger, kind: ServiceKind | Literal["removal"], at_ns: int, by: str, note: str
+) -> ServiceRecord:
+    totals = ledger.usage.totals()
+    figures = ledger.hours_run(totals), ledger.life_used(totals)
+    record = ServiceRecord(kind, at_ns, by, note, ledger.profile.model, *figures)
+    ledger.archive.service = [*ledger.archive.service, record][-MOST_RECORDS:]
+    ledger.archive_changed = True
+    return record
+
+
+def _retire(ledger: Ledger, at_ns: int, now_ns: int) -> None:
+    ledger.notes.retired_ns = at_ns
+    for alert in list(ledger.notes.alerts.open.values()):
+        ledger.book.resolve(alert, now_ns)
 
 
 def _stamp_ns(at: datetime.datetime) -> int:
@@ -79,8 +91,7 @@ def _replace(
         }
     )
     profile = Profile(library, axis)
-    for alert in list(old.notes.alerts.open.values()):
-        old.book.resolve(alert, now_ns)
+    _retire(old, at_ns, now_ns)
     # What the old reducer has counted must not be counted again, whatever date the record gives.
     counted_ns = old.usage.timeline.last_ns
     cuts_ns = [old.notes.not_before_ns, *counted_ns[counted_ns <= now_ns + DAY_NS][-1:].tolist()]

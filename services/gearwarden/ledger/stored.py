@@ -4,7 +4,7 @@
 then float64 cells, one row after another. `format` holds the version of all this.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter
@@ -13,6 +13,7 @@ from gearwarden.errors import GearwardenError
 from gearwarden.ledger.alerts import Alert, AlertEvent
 from gearwarden.ledger.axis import Axis
 from gearwarden.ledger.ledger import Archive, Ledger, LedgerNotes
+from gearwarden.ledger.overview import Overview
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.tally import Tally
 from gearwarden.ledger.timeline import HELD_VALUES
@@ -27,6 +28,8 @@ _NOTES = TypeAdapter(tuple[LedgerNotes], config=_JSON)
 _ARCHIVE = TypeAdapter(tuple[Archive], config=_JSON)
 _ALERT = TypeAdapter(tuple[Alert], config=_JSON)
 _EVENT = TypeAdapter(tuple[AlertEvent], config=_JSON)
+_OVERVIEW = TypeAdapter(tuple[Overview, ...], config=_JSON)
+_BUNDLE = TypeAdapter(Fields, config=ConfigDict(ser_json_bytes="base64", val_json_bytes="base64"))
 
 
 def dump(ledger: Ledger, *, whole: bool = True) -> Fields:
@@ -54,8 +57,8 @@ def load(fields: Mapping[str, bytes], profile_of: Callable[[Axis], Profile]) -> 
             f"{FORMAT_VERSION}; upgrade Gearwarden"
         )
     ledger = Ledger(
-        profile_of(Axis.model_validate_json(fields["axis"])),
-        _NOTES.validate_json(b"[%s]" % fields["notes"])[0],
+        profile_of(axis_in(fields)),
+        notes_in(fields),
         _ARCHIVE.validate_json(b"[%s]" % fields["archive"])[0],
     )
     usage, timeline = ledger.usage, ledger.usage.timeline
@@ -66,6 +69,23 @@ def load(fields: Mapping[str, bytes], profile_of: Callable[[Axis], Profile]) -> 
     usage.spectrum = _tally(fields["spectrum"], usage.spectrum)
     usage.days = _tally(fields["days"], usage.days)
     return ledger
+
+
+def axis_in(fields: Mapping[str, bytes]) -> Axis:
+    return Axis.model_validate_json(fields["axis"])
+
+
+def notes_in(fields: Mapping[str, bytes]) -> LedgerNotes:
+    return _NOTES.validate_json(b"[%s]" % fields["notes"])[0]
+
+
+def bundle(fields: Mapping[str, bytes]) -> bytes:
+    """The fields as one JSON object, their values in base64."""
+    return _BUNDLE.dump_json(dict(fields))
+
+
+def unbundle(bundled: bytes | str) -> Fields:
+    return _BUNDLE.validate_json(bundled)
 
 
 def dump_alert(alert: Alert) -> bytes:
@@ -82,6 +102,14 @@ def dump_event(event: AlertEvent) -> bytes:
 
 def load_event(stored: bytes) -> AlertEvent:
     return _EVENT.validate_json(b"[%s]" % stored)[0]
+
+
+def dump_overview(overview: Overview) -> bytes:
+    return _OVERVIEW.dump_json((overview,), exclude_defaults=True)[1:-1]
+
+
+def load_overviews(stored: Iterable[bytes]) -> tuple[Overview, ...]:
+    return _OVERVIEW.validate_json(b"[%s]" % b",".join(stored))
 
 
 def _pack(keys: list[np.ndarray], cells: np.ndarray) -> bytes:

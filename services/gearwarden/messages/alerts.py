@@ -10,7 +10,7 @@ def alert_message(alert: Alert) -> pb.Alert:
         id=alert.id,
         rule=alert.rule,
         severity=pb.Severity.Value(f"SEVERITY_{alert.severity.upper()}"),
-        state=pb.AlertState.Value(f"ALERT_STATE_{alert.state.upper()}"),
+        state=state_of(alert),
         axis_id=alert.axis_id,
         model=alert.model,
         title=alert.title,
@@ -33,6 +33,10 @@ def alert_message(alert: Alert) -> pb.Alert:
         catalog_hash=alert.catalog_hash,
         sequence=alert.sequence,
     )
+
+
+def state_of(alert: Alert) -> pb.AlertState.ValueType:
+    return pb.AlertState.Value(f"ALERT_STATE_{alert.state.upper()}")
 
 
 def passes(alert: Alert, wanted: pb.AlertFilter) -> bool:

@@ -62,7 +62,8 @@ class AlertsServiceServicer:
     """
 
     def ListAlerts(self, request, context):
-        """Lists alerts, the most urgent first. Each axis keeps its latest 100 resolved ones.
+        """Lists alerts, the most urgent first. Each axis keeps its latest 100 resolved ones; unless the
+        filter names axes, only the fleet's latest 2,000 of those are looked at.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -765,7 +765,7 @@ class ServiceRecord(_message.Message):
     HOURS_RUN_FIELD_NUMBER: _builtins.int
     LIFE_USED_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
-    """regreasing, inspection or replacement."""
+    """regreasing, inspection, replacement or removal."""
     by: _builtins.str
     """Who recorded it."""
     note: _builtins.str
@@ -973,3 +973,51 @@ class RecordServiceResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___RecordServiceResponse: _TypeAlias = RecordServiceResponse  # noqa: Y015
+
+@_typing.final
+class RemoveAxisRequest(_message.Message):
+    """Which axis to stop watching."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    BY_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """The axis's id."""
+    by: _builtins.str
+    """Who is doing it."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        by: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["by", b"by", "id", b"id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RemoveAxisRequest: _TypeAlias = RemoveAxisRequest  # noqa: Y015
+
+@_typing.final
+class RemoveAxisResponse(_message.Message):
+    """The outcome of removing an axis."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REDUCER_NUMBER_FIELD_NUMBER: _builtins.int
+    reducer_number: _builtins.int
+    """With this, GetAxis still gives the ledger."""
+    def __init__(
+        self,
+        *,
+        reducer_number: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reducer_number", b"reducer_number"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RemoveAxisResponse: _TypeAlias = RemoveAxisResponse  # noqa: Y015

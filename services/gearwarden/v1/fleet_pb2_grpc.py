@@ -55,6 +55,11 @@ class FleetServiceStub:
                 request_serializer=gearwarden_dot_v1_dot_fleet__pb2.RecordServiceRequest.SerializeToString,
                 response_deserializer=gearwarden_dot_v1_dot_fleet__pb2.RecordServiceResponse.FromString,
                 _registered_method=True)
+        self.RemoveAxis = channel.unary_unary(
+                '/gearwarden.v1.FleetService/RemoveAxis',
+                request_serializer=gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisRequest.SerializeToString,
+                response_deserializer=gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisResponse.FromString,
+                _registered_method=True)
 
 
 class FleetServiceServicer:
@@ -62,8 +67,8 @@ class FleetServiceServicer:
     """
 
     def RegisterAxis(self, request, context):
-        """Adds an axis, or updates its details and keeps its ledger. Another model gets
-        FAILED_PRECONDITION: record a replacement instead.
+        """Adds an axis, or updates its details and keeps its ledger. Once it has counted a sample,
+        another model gets FAILED_PRECONDITION: record a replacement instead.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -85,6 +90,13 @@ class FleetServiceServicer:
 
     def RecordService(self, request, context):
         """Records a regreasing, an inspection or a replacement.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RemoveAxis(self, request, context):
+        """Stops watching an axis and resolves its alerts. Its ledger is kept, under its reducer number.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -112,6 +124,11 @@ def add_FleetServiceServicer_to_server(servicer, server):
                     servicer.RecordService,
                     request_deserializer=gearwarden_dot_v1_dot_fleet__pb2.RecordServiceRequest.FromString,
                     response_serializer=gearwarden_dot_v1_dot_fleet__pb2.RecordServiceResponse.SerializeToString,
+            ),
+            'RemoveAxis': grpc.unary_unary_rpc_method_handler(
+                    servicer.RemoveAxis,
+                    request_deserializer=gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisRequest.FromString,
+                    response_serializer=gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -223,6 +240,33 @@ class FleetService:
             '/gearwarden.v1.FleetService/RecordService',
             gearwarden_dot_v1_dot_fleet__pb2.RecordServiceRequest.SerializeToString,
             gearwarden_dot_v1_dot_fleet__pb2.RecordServiceResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RemoveAxis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gearwarden.v1.FleetService/RemoveAxis',
+            gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisRequest.SerializeToString,
+            gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisResponse.FromString,
             options,
             channel_credentials,
             insecure,

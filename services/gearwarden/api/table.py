@@ -1,0 +1,23 @@
+"""Every call of the API, and what each kind of failure is called on the wire."""
+
+from http import HTTPStatus
+
+from grpc import StatusCode
+
+from gearwarden import errors
+from gearwarden.api import alerts, catalog, fleet, selection
+
+CALLS = [*selection.CALLS, *catalog.CALLS, *fleet.CALLS, *alerts.CALLS]
+
+_STATUSES: dict[type, tuple[StatusCode, HTTPStatus]] = {
+    errors.NotFoundError: (StatusCode.NOT_FOUND, HTTPStatus.NOT_FOUND),
+    errors.ConflictError: (StatusCode.FAILED_PRECONDITION, HTTPStatus.CONFLICT),
+    errors.ExpiredError: (StatusCode.OUT_OF_RANGE, HTTPStatus.GONE),
+    errors.InputError: (StatusCode.INVALID_ARGUMENT, HTTPStatus.BAD_REQUEST),
+    errors.UnavailableError: (StatusCode.UNAVAILABLE, HTTPStatus.SERVICE_UNAVAILABLE),
+    errors.GearwardenError: (StatusCode.INTERNAL, HTTPStatus.INTERNAL_SERVER_ERROR),
+}
+
+
+def statuses_of(error: errors.GearwardenError) -> tuple[StatusCode, HTTPStatus]:
+    return next(_STATUSES[kind] for kind in type(error).__mro__ if kind in _STATUSES)

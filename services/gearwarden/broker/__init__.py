@@ -1,0 +1,1 @@
+"""Kafka: the clients, the topics and the dead letters."""

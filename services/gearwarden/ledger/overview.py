@@ -1,0 +1,65 @@
+"""The few figures of an axis that a list of the whole fleet needs, stored beside its ledger."""
+
+import datetime
+from collections import Counter
+from dataclasses import dataclass, field
+
+from gearwarden.ledger.status import AxisStatus
+from gearwarden.ledger.warranty import WarrantyState
+
+
+@dataclass(frozen=True, slots=True)
+class Overview:
+    id: str
+    model: str
+    vendor: str
+    labels: dict[str, str]
+    life_used: float
+    shock_count: int
+    shock_budget_used: float
+    hours_run: float
+    grease_age_h: float
+    coverage_percent: float
+    samples: int
+    warranty_state: WarrantyState
+    warranty_ends_on: datetime.date | None = None
+    life_ends_on: datetime.date | None = None
+    grease_due_on: datetime.date | None = None
+    surface_temperature_c: float | None = None
+    received_ns: int | None = None
+    firing: dict[str, int] = field(default_factory=dict)  # by severity
+    handled: int = 0  # acknowledged or shelved
+    # Of the most urgent alert that is firing or acknowledged.
+    alert_title: str = ""
+    alert_action: str = ""
+    alert_raised_ns: int | None = None
+
+
+def overview_of(status: AxisStatus) -> Overview:
+    ledger, totals = status.ledger, status.totals
+    profile = ledger.profile
+    first = next((a for a in status.alerts if a.state in ("firing", "acknowledged")), None)
+    return Overview(
+        id=profile.axis.id,
+        model=profile.model,
+        vendor=profile.family.manifest.vendor,
+        labels=profile.axis.labels,
+        life_used=status.life_used,
+        shock_count=totals.shock_count,
+        shock_budget_used=totals.shock_budget_used,
+        hours_run=status.hours_run,
+        grease_age_h=status.grease_age_h,
+        coverage_percent=status.coverage_percent,
+        samples=totals.samples,
+        warranty_state=status.warranty_state,
+        warranty_ends_on=status.warranty.ends_on,
+        life_ends_on=status.life_ends_on,
+        grease_due_on=status.grease_due_on,
+        surface_temperature_c=ledger.notes.latest.get("surface_temperature_c"),
+        received_ns=ledger.notes.received_ns,
+        firing=dict(Counter(a.severity for a in status.alerts if a.state == "firing")),
+        handled=sum(alert.state in ("acknowledged", "shelved") for alert in status.alerts),
+        alert_title=first.title if first else "",
+        alert_action=first.action if first else "",
+        alert_raised_ns=first.raised_ns if first else None,
+    )

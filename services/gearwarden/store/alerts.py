@@ -1,0 +1,51 @@
+"""Reads the alerts that the ledgers have stored."""
+
+import asyncio
+import heapq
+import itertools
+from collections.abc import Sequence
+
+from gearwarden.ledger.alerts import Alert
+from gearwarden.ledger.stored import load_alert
+from gearwarden.store.connection import Connection
+from gearwarden.store.keys import Shard
+
+_FIND = "return redis.call('HGET', KEYS[1], ARGV[1]) or redis.call('HGET', KEYS[2], ARGV[1])"
+
+
+class Alerts:
+    def __init__(self, connection: Connection) -> None:
+        self._redis, self._keys = connection.redis, connection.keys
+        self._find = self._redis.register_script(_FIND)
+
+    async def find(self, alert_id: str) -> Alert | None:
+        replies = await asyncio.gather(
+            *(self._find([s.open_alerts, s.resolved_alerts], [alert_id]) for s in self._keys.shards)
+        )
+        return next((load_alert(reply) for reply in replies if reply), None)
+
+    async def open(self) -> list[Alert]:
+        replies = await asyncio.gather(
+            *(self._redis.hvals(shard.open_alerts) for shard in self._keys.shards)
+        )
+        return [load_alert(reply) for reply in itertools.chain(*replies)]
+
+    async def resolved_of(self, axis_id: str, alert_ids: Sequence[str]) -> list[Alert]:
+        return await self._resolved(self._keys.shard_of(axis_id), alert_ids)
+
+    async def latest_resolved(self, count: int) -> list[Alert]:
+        shards = self._keys.shards
+        replies = await asyncio.gather(
+            *(self._redis.zrevrange(s.resolved_order, 0, count - 1, True) for s in shards)
+        )
+        latest = heapq.nlargest(
+            count, ((ms, n, i) for n, reply in enumerate(replies) for i, ms in reply)
+        )
+        found = await asyncio.gather(
+            *(self._resolved(s, [i for _, n, i in latest if n == s.number]) for s in shards)
+        )
+        return list(itertools.chain(*found))
+
+    async def _resolved(self, shard: Shard, alert_ids: Sequence[str | bytes]) -> list[Alert]:
+        replies = await self._redis.hmget(shard.resolved_alerts, alert_ids) if alert_ids else []
+        return [load_alert(reply) for reply in replies if reply]

@@ -1,0 +1,54 @@
+"""Every Redis key. The keys of a shard share a hash tag, so that one script can write an axis's
+ledger, its alerts and their events at once, on Redis Cluster too."""
+
+import zlib
+from collections.abc import Iterable
+
+FORMAT_VERSION = 1
+SHARDS = 16  # part of the stored format
+
+
+class Shard:
+    def __init__(self, namespace: str, number: int) -> None:
+        self.number = number
+        self._prefix = prefix = f"{namespace}:{{s{number:02}}}:"
+        self.ids = f"{prefix}ids"  # sorted set, by id
+        self.reviews = f"{prefix}reviews"  # sorted set, by the time of the next review in ms
+        self.overviews = f"{prefix}overviews"  # hash by axis id
+        self.retired = f"{prefix}retired"  # hash of former reducers' ledgers, by number:id
+        self.open_alerts = f"{prefix}open-alerts"  # hash by alert id
+        self.resolved_alerts = f"{prefix}resolved-alerts"  # hash by alert id
+        self.resolved_order = f"{prefix}resolved-order"  # sorted set, by time in ms
+        self.outbox = f"{prefix}outbox"  # stream of alert events
+        self.trimmed = f"{prefix}outbox-trimmed"  # the newest entry that has been trimmed
+
+    def axis(self, axis_id: str) -> str:
+        return f"{self._prefix}axis:{axis_id}"
+
+
+class Keys:
+    def __init__(self, namespace: str) -> None:
+        self._namespace = namespace
+        self.shards = [Shard(namespace, number) for number in range(SHARDS)]
+        self.format = f"{namespace}:format"
+        self.rules_in_force = f"{namespace}:rules-in-force"
+        self.restoring = f"{namespace}:restoring"
+        self.unregistered = f"{namespace}:unregistered"  # sorted set, by time last seen in ms
+        self.workers = f"{namespace}:workers"  # hash of heartbeats
+        self.feed_cursors = f"{namespace}:{{feeds}}:cursors"  # hash by feed
+        self.feeds_seen = f"{namespace}:{{feeds}}:seen"  # hash of the time last run, in s
+
+    def shard_of(self, axis_id: str) -> Shard:
+        return self.shards[zlib.crc32(axis_id.encode()) % SHARDS]
+
+    def by_shard(self, axis_ids: Iterable[str]) -> dict[Shard, list[str]]:
+        groups: dict[Shard, list[str]] = {}
+        for axis_id in axis_ids:
+            groups.setdefault(self.shard_of(axis_id), []).append(axis_id)
+        return groups
+
+    def feed_lease(self, feed: str) -> str:
+        return f"{self._namespace}:{{feeds}}:lease:{feed}"
+
+    def catalog(self, catalog_hash: str) -> str:
+        return f"{self._namespace}:catalog:{catalog_hash}"

@@ -1,0 +1,177 @@
+"""The ledgers in Redis. Every writer reads, changes and writes back, and loses if another wrote
+in between."""
+
+import asyncio
+import heapq
+import itertools
+import secrets
+import time
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gearwarden.errors import UnavailableError
+from gearwarden.ledger import stored
+from gearwarden.ledger.alertbook import AlertChanges
+from gearwarden.ledger.ledger import Ledger
+from gearwarden.ledger.overview import Overview, overview_of
+from gearwarden.ledger.status import status_of
+from gearwarden.ledger.stored import Fields
+from gearwarden.store.connection import Connection
+from gearwarden.store.keys import Shard
+
+REVISION = "revision"
+MILLISECOND_NS = 10**6
+
+_WRITE = Path(__file__).with_name("write.lua").read_text()
+_READ = "local all = {} for n = 1, #KEYS do all[n] = redis.call('HGETALL', KEYS[n]) end return all"
+# Keeps each script short, as Redis does nothing else while one runs.
+_MOST_AXES_IN_SCRIPT = 100
+_MOST_ATTEMPTS = 50
+
+
+@dataclass
+class Write:
+    axis_id: str
+    expected: bytes  # the revision that was read; empty for a new axis
+    fields: Fields  # those that have changed; none removes the axis
+    changes: AlertChanges
+    overview: bytes = b""
+    review_ns: int = 0
+    retired: dict[int, Fields] = field(default_factory=dict)  # by reducer number
+
+    @classmethod
+    def of(cls, ledger: Ledger, before: Fields, now_ns: int, *, whole: bool = True) -> "Write":
+        """`before` is what Redis held. Unless `whole`, the axis's details must not have changed."""
+        dumped = stored.dump(ledger, whole=whole)
+        ledger.archive_changed = False
+        changed = {name: value for name, value in dumped.items() if before.get(name) != value}
+        # Random, not counted: after a restore, an old count could come round again.
+        changed[REVISION] = secrets.token_hex(8).encode()
+        return cls(
+            axis_id=ledger.profile.axis.id,
+            expected=before.get(REVISION, b""),
+            fields=changed,
+            changes=ledger.drain(),
+            overview=stored.dump_overview(overview_of(status_of(ledger, now_ns, []))),
+            review_ns=ledger.next_review_ns(now_ns),
+        )
+
+    def arguments(self) -> list[bytes | str | int]:
+        """In the order in which write.lua takes them."""
+        opened: list[bytes | str | int] = []
+        closed: list[bytes | str | int] = []
+        for alert in self.changes.updated.values():
+            if alert.resolved_ns is None:
+                opened += alert.id, stored.dump_alert(alert)
+            else:
+                closed += alert.id, stored.dump_alert(alert), alert.resolved_ns // MILLISECOND_NS
+        former = {f"{n}:{self.axis_id}": stored.bundle(old) for n, old in self.retired.items()}
+        lists: list[Sequence[bytes | str | int]] = [
+            [part for pair in self.fields.items() for part in pair],
+            [part for pair in former.items() for part in pair],
+            opened,
+            closed,
+            self.changes.forgotten,
+            [stored.dump_event(event) for event in self.changes.events],
+        ]
+        review_ms = -(-self.review_ns // MILLISECOND_NS)
+        arguments: list[bytes | str | int] = [self.axis_id, self.expected, review_ms, self.overview]
+        for items in lists:
+            arguments += len(items), *items
+        return arguments
+
+
+class Ledgers:
+    def __init__(self, connection: Connection) -> None:
+        self._redis, self._keys = connection.redis, connection.keys
+        self._write = self._redis.register_script(_WRITE)
+        self._read = self._redis.register_script(_READ)
+
+    async def read(self, axis_ids: Iterable[str]) -> dict[str, Fields]:
+        """Leaves out the ids that are not registered."""
+        groups = self._groups(axis_ids)
+        replies = await asyncio.gather(*(self._read(list(map(s.axis, ids))) for s, ids in groups))
+        return {
+            axis_id: fields_in(flat)
+            for (_, ids), reply in zip(groups, replies, strict=True)
+            for axis_id, flat in zip(ids, reply, strict=True)
+            if flat
+        }
+
+    async def write(self, writes: Iterable[Write]) -> set[str]:
+        """Returns, once the rest are durable, the axes that someone else has written meanwhile."""
+        by_id = {write.axis_id: write for write in writes}
+        replies = await asyncio.gather(
+            *(self._write_shard(s, [by_id[i] for i in ids]) for s, ids in self._groups(by_id))
+        )
+        return {axis_id.decode() for refused in replies for axis_id in refused}
+
+    async def change(
+        self, axis_id: str, edit: Callable[[Fields, int], Awaitable[Write | None]]
+    ) -> None:
+        """Calls `edit` with the axis's fields, empty if it is new, and the time, until its write
+        is the one that lands."""
+        for _ in range(_MOST_ATTEMPTS):
+            fields = (await self.read([axis_id])).get(axis_id, {})
+            write = await edit(fields, time.time_ns())
+            if write is None or not await self.write([write]):
+                return
+        raise UnavailableError(f"axis {axis_id} is too busy to change; try again")
+
+    async def retired(self, axis_id: str, reducer_number: int) -> Fields | None:
+        key = self._keys.shard_of(axis_id).retired
+        bundled = await self._redis.hget(key, f"{reducer_number}:{axis_id}")
+        return stored.unbundle(bundled) if bundled else None
+
+    async def ids(self, after: str, count: int) -> list[str]:
+        lowest = f"({after}" if after else "-"
+        replies = await asyncio.gather(
+            *(self._redis.zrangebylex(s.ids, lowest, "+", 0, count) for s in self._keys.shards)
+        )
+        return [axis_id.decode() for axis_id in itertools.islice(heapq.merge(*replies), count)]
+
+    async def overviews(self) -> tuple[Overview, ...]:
+        replies = await asyncio.gather(*(self._redis.hvals(s.overviews) for s in self._keys.shards))
+        return stored.load_overviews(itertools.chain(*replies))
+
+    async def due(self, now_ns: int, most_per_shard: int) -> list[str]:
+        """The axes whose time for a review has come."""
+        now_ms = now_ns // MILLISECOND_NS
+        replies = await asyncio.gather(
+            *(
+                self._redis.zrangebyscore(shard.reviews, "-inf", now_ms, 0, most_per_shard)
+                for shard in self._keys.shards
+            )
+        )
+        return [axis_id.decode() for axis_id in itertools.chain(*replies)]
+
+    async def postpone(self, axis_id: str, until_ns: int) -> None:
+        reviews = self._keys.shard_of(axis_id).reviews
+        await self._redis.zadd(reviews, {axis_id: until_ns // MILLISECOND_NS}, xx=True)
+
+    async def make_all_due(self) -> None:
+        await asyncio.gather(
+            *(self._redis.zunionstore(s.reviews, {s.reviews: 0}) for s in self._keys.shards)
+        )
+
+    async def _write_shard(self, shard: Shard, writes: list[Write]) -> list[bytes]:
+        keys = [
+            *(shard.ids, shard.reviews, shard.overviews, shard.retired),
+            *(shard.open_alerts, shard.resolved_alerts, shard.resolved_order, shard.outbox),
+            *(shard.axis(write.axis_id) for write in writes),
+        ]
+        arguments = [argument for write in writes for argument in write.arguments()]
+        refused: list[bytes] = await self._write(keys, arguments)
+        return refused
+
+    def _groups(self, axis_ids: Iterable[str]) -> list[tuple[Shard, list[str]]]:
+        return [
+            (shard, ids[start : start + _MOST_AXES_IN_SCRIPT])
+            for shard, ids in self._keys.by_shard(axis_ids).items()
+            for start in range(0, len(ids), _MOST_AXES_IN_SCRIPT)
+        ]
+
+
+def fields_in(flat: Sequence[bytes]) -> Fields:
+    return dict(zip(map(bytes.decode, flat[::2]), flat[1::2], strict=True))
