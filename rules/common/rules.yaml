@@ -37,6 +37,7 @@ quantities:
     unit: kg·m²
   inertia_ratio:
     formula: reflected_inertia_kgm2 / motor_inertia_kgm2
+  least_inertia_ratio: {formula: load_inertia_kgm2 / ratio ** 2 / motor_inertia_kgm2, hidden: true}
 
 checks:
   # The motor, and limits that the user sets
@@ -52,7 +53,11 @@ checks:
 
   - id: motor_peak_torque
     title: Peak motor torque
-    demand: peak_input_torque_nm
+    # Where no efficiency is published, a motor that is too weak even without losses still fails.
+    demand: >-
+      peak_torque_nm / ratio
+      if not given(efficiency_percent) and peak_torque_nm / ratio > motor_max_torque_nm
+      else peak_input_torque_nm
     limit: motor_max_torque_nm
     unit: Nm
     sizes: false
@@ -61,7 +66,10 @@ checks:
 
   - id: motor_rms_torque
     title: RMS motor torque
-    demand: rms_input_torque_nm
+    demand: >-
+      rms_torque_nm / ratio
+      if not given(efficiency_percent) and rms_torque_nm / ratio > motor_rated_torque_nm
+      else rms_input_torque_nm
     limit: motor_rated_torque_nm
     unit: Nm
     sizes: false
@@ -70,7 +78,10 @@ checks:
 
   - id: inertia_ratio
     title: Load inertia over motor inertia
-    demand: inertia_ratio
+    # Where the reducer's own inertia is not published, the load alone can still fail.
+    demand: >-
+      least_inertia_ratio if not given(inertia_ratio) and least_inertia_ratio > motor_max_inertia_ratio
+      else inertia_ratio
     limit: motor_max_inertia_ratio
     sizes: false
     source: the motor's rating in the duty

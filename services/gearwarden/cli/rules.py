@@ -7,7 +7,7 @@ import click
 from gearwarden.cli.output import EXIT_FAIL, print_table, say
 from gearwarden.errors import InputError, did_you_mean
 from gearwarden.rulebook.library import load_library
-from gearwarden.ruletests.runner import run_pack_tests
+from gearwarden.ruletests.runner import Runner
 
 
 @click.group()
@@ -44,15 +44,18 @@ def test(packs: tuple[str, ...], both_sides: bool) -> None:
     for name in packs:
         if name not in library.files:
             raise InputError("PACKS", f"there is no pack {name}{did_you_mean(name, library.files)}")
-    reports = [run_pack_tests(library, library.files[name]) for name in packs or library.files]
-    for report in reports:
-        for result in report.results:
+    runner = Runner(library)
+    passed = failed = gaps = 0
+    for name in dict.fromkeys(packs or library.files):
+        results = runner.results(name)
+        for result in results:
             if result.faults:
                 say("\n  ".join([f"FAILED {result.place}: {result.name}", *result.faults]))
-        say(f"{report.pack}: {len(report.results)} tests")
-        if report.one_sided:
-            say(f"  not tested on both sides of the limit: {', '.join(report.one_sided)}")
-    failed = [bool(result.faults) for report in reports for result in report.results]
-    say(f"{failed.count(False)} passed, {failed.count(True)} failed")
-    gaps = both_sides and any(report.one_sided for report in reports)
-    sys.exit(EXIT_FAIL if any(failed) or gaps else 0)
+            failed += bool(result.faults)
+            passed += not result.faults
+        say(f"{name}: {len(results)} tests")
+        if one_sided := runner.one_sided(name):
+            say(f"  not tested on both sides of the limit: {', '.join(one_sided)}")
+            gaps += 1
+    say(f"{passed} passed, {failed} failed")
+    sys.exit(EXIT_FAIL if failed or (both_sides and gaps) else 0)

@@ -16,6 +16,10 @@ class Findings:
         if expected != found:
             self.faults.append(f"{what}: expected {expected}, found {found}")
 
+    def contains(self, what: str, words: str, text: str) -> None:
+        if words not in text:
+            self.faults.append(f"{what}: expected to find {words!r} in {text!r}")
+
     def statuses(
         self, expected: Mapping[str, str], found: Mapping[str, str], where: str = ""
     ) -> None:

@@ -1,10 +1,9 @@
 """Runs each pack's tests.yaml, and notes which checks no test has pinned on both sides."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from gearwarden.document import read_document
-from gearwarden.rulebook.compiler import PackFile
 from gearwarden.rulebook.library import Library
 from gearwarden.ruletests.findings import Findings
 from gearwarden.ruletests.schema import RuleTest, TestsFile
@@ -22,37 +21,63 @@ class TestResult:
     faults: list[str]
 
 
-@dataclass(frozen=True)
-class PackReport:
-    pack: str
-    results: list[TestResult]
-    one_sided: list[str]
+class Runner:
+    """Runs each test at most once."""
+
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self._tests: dict[str, list[tuple[RuleTest, str]]] = {}
+        self._findings: dict[tuple[str, int], Findings] = {}
+
+    def names(self, pack: str) -> list[str]:
+        return [test.name for test, _ in self._read(pack)]
+
+    def result(self, pack: str, index: int) -> TestResult:
+        test, place = self._read(pack)[index]
+        return TestResult(test.name, place, self._run(pack, index).faults)
+
+    def results(self, pack: str) -> list[TestResult]:
+        return [self.result(pack, index) for index in range(len(self._read(pack)))]
+
+    def one_sided(self, pack: str) -> list[str]:
+        """The pack's checks that no test finds both within and beyond their limits.
+
+        A shared pack's check may be tested by any pack that includes it.
+        """
+        lacking = [check.id for check in self._library.files[pack].spec.checks]
+        sides: set[tuple[str, bool]] = set()
+        for user in self._with_includers(pack):
+            if lacking:
+                for index in range(len(self._read(user))):
+                    sides |= self._run(user, index).sides
+                lacking = [key for key in lacking if not {(key, True), (key, False)} <= sides]
+        return lacking
+
+    def _with_includers(self, pack: str) -> list[str]:
+        found = [pack]
+        for name in found:
+            files = self._library.files.items()
+            found += [key for key, file in files if name in file.spec.includes and key not in found]
+        return found
+
+    def _read(self, pack: str) -> list[tuple[RuleTest, str]]:
+        if pack not in self._tests:
+            path = self._library.files[pack].document.path.with_name(TESTS_NAME)
+            self._tests[pack] = _read_tests(path) if path.exists() else []
+        return self._tests[pack]
+
+    def _run(self, pack: str, index: int) -> Findings:
+        if (pack, index) not in self._findings:
+            test, place = self._read(pack)[index]
+            run = play if test.timeline else _size
+            self._findings[pack, index] = run(test, self._library, place)
+        return self._findings[pack, index]
 
 
-def read_tests(file: PackFile) -> list[tuple[RuleTest, str]]:
-    """The tests beside a pack's rules, each with its place in the file."""
-    path = file.document.path.with_name(TESTS_NAME)
-    if not path.exists():
-        return []
+def _read_tests(path: Path) -> list[tuple[RuleTest, str]]:
     document = read_document(path)
     tests = document.parse(TestsFile).tests
     return [(test, document.place(("tests", index))) for index, test in enumerate(tests)]
-
-
-def run_test(test: RuleTest, library: Library, place: str) -> Findings:
-    return play(test, library, place) if test.timeline else _size(test, library, place)
-
-
-def one_sided(file: PackFile, findings: Iterable[Findings]) -> list[str]:
-    """The pack's own checks that no test has found both within and beyond their limits."""
-    sides = {side for found in findings for side in found.sides}
-    return [c.id for c in file.spec.checks if not {(c.id, True), (c.id, False)} <= sides]
-
-
-def run_pack_tests(library: Library, file: PackFile) -> PackReport:
-    runs = [(test, place, run_test(test, library, place)) for test, place in read_tests(file)]
-    results = [TestResult(test.name, place, found.faults) for test, place, found in runs]
-    return PackReport(file.spec.pack, results, one_sided(file, (found for *_, found in runs)))
 
 
 def _size(test: RuleTest, library: Library, place: str) -> Findings:
@@ -65,6 +90,9 @@ def _size(test: RuleTest, library: Library, place: str) -> Findings:
     if expected.order_code:
         findings.same("order code", expected.order_code, result.order_code)
     findings.statuses(expected.checks, {each.id: each.status.name for each in result.checks})
+    messages = {each.id: each.message for each in result.checks}
+    for check_id, words in expected.message_has.items():
+        findings.contains(f"message of {check_id}", words, messages.get(check_id, ""))
     findings.numbers("limit of", expected.limits, {each.id: each.limit for each in result.checks})
     findings.numbers("quantity", expected.quantities, result.quantities)
     found_notes = [note.id for note in result.notes]

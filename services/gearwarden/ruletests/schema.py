@@ -18,6 +18,7 @@ class DutyExpectation(Strict):
     verdict: Literal["PASS", "CONDITIONAL", "FAIL"] | None = None
     order_code: str | None = None
     checks: dict[Name, StatusName] = {}
+    message_has: dict[Name, str] = {}
     limits: dict[Name, float] = {}
     quantities: dict[Name, float] = {}
     notes: list[Name] = []
@@ -26,11 +27,13 @@ class DutyExpectation(Strict):
 class AxisExpectation(Strict):
     """Of the moment at the end of a step."""
 
-    checks: dict[Name, Literal["PASS", "WARN", "FAIL"]] = {}
+    checks: dict[Name, Literal["PASS", "WARN", "FAIL", "UNKNOWN"]] = {}
     alerts: dict[Name, Severity | Literal["none"]] = {}
     action_has: dict[Name, str] = {}
     ledger: dict[Name, float] = {}
     warranty: WarrantyState | None = None
+    warranty_ends_on: Day | None = None
+    warranty_note_has: str | None = None
 
 
 class Hold(Strict):

@@ -92,8 +92,8 @@ def _compare(
         known = rule in statuses or rule in pack.consequences
         findings.same(f"{where}alert {rule}", severity, found if known else "no such rule")
     for rule, words in expected.action_has.items():
-        action = notes.open[rule].action if rule in notes.open else "no alert"
-        findings.same(f"{where}action of {rule}", words, words if words in action else action)
+        action = notes.open[rule].action if rule in notes.open else ""
+        findings.contains(f"{where}action of {rule}", words, action)
 
     status = status_of(ledger, now_ns, [])
     totals = status.totals
@@ -111,3 +111,7 @@ def _compare(
     findings.numbers(f"{where}ledger", expected.ledger, figures)
     if expected.warranty:
         findings.same(f"{where}warranty", expected.warranty, status.warranty_state)
+    if expected.warranty_ends_on:
+        findings.same(f"{where}warranty's end", expected.warranty_ends_on, status.warranty.ends_on)
+    if words := expected.warranty_note_has:
+        findings.contains(f"{where}warranty's notes", words, " ".join(status.warranty.notes))

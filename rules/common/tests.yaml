@@ -1,0 +1,192 @@
+# The common rules need a reducer to act on. These use the RA-20EA-160: ratio 160, 75 % efficient,
+# rated 167 Nm at 15 rpm for 6,000 h, 833 Nm momentary. bearing_life_used is tested with a pack
+# that gives a bearing life.
+format_version: 1
+
+shared:
+  # At the motor: 2,400 rpm, a peak of 120 / 160 / 0.75 = 1 Nm, and 0.5 Nm RMS.
+  - &move [{time_s: 1, speed_rpm: 15, torque_nm: 120}, {time_s: 3, speed_rpm: 0, torque_nm: 0}]
+  # With 25.6 kg·m² of load, the motor sees 25.6 / 160² + 0.0001 = 0.0011 kg·m².
+  - &input_inertia [{model: RA-20EA, name: input_inertia_kgcm2, value: 1}]
+  - &rated_hour {send: [{time_s: 3600, speed_rpm: 15, torque_nm: 167}], every_s: 5}
+  # 775 / (40 × 15 / 60 × 1) = 77.5 of these are allowed.
+  - &hard_stop [{time_s: 1, speed_rpm: 15, torque_nm: 833}, {time_s: 1}]
+
+tests:
+  - name: A motor at its limits
+    model: RA-20EA-160
+    duty:
+      segments: *move
+      load_inertia_kgm2: 25.6
+      figures: *input_inertia
+      motor:
+        max_speed_rpm: 2400
+        max_torque_nm: 1
+        rated_torque_nm: 0.5
+        inertia_kgm2: 0.0001
+        max_inertia_ratio: 11
+    expect:
+      checks: {motor_speed: PASS, motor_peak_torque: PASS, motor_rms_torque: PASS, inertia_ratio: PASS}
+
+  - name: A motor beyond its limits
+    model: RA-20EA-160
+    duty:
+      segments: *move
+      load_inertia_kgm2: 25.6
+      figures: *input_inertia
+      motor:
+        max_speed_rpm: 2399
+        max_torque_nm: 0.99
+        rated_torque_nm: 0.49
+        inertia_kgm2: 0.0001
+        max_inertia_ratio: 10.9
+    expect:
+      checks: {motor_speed: FAIL, motor_peak_torque: FAIL, motor_rms_torque: FAIL, inertia_ratio: FAIL}
+
+  - name: Without a motor, its checks are skipped
+    model: RA-20EA-160
+    duty: {segments: *move}
+    expect:
+      verdict: PASS
+      checks: {motor_speed: SKIPPED, motor_peak_torque: SKIPPED, inertia_ratio: SKIPPED}
+
+  - name: An efficiency factor raises the motor's torque
+    model: RA-20EA-160
+    duty: {segments: *move, figures: [{model: RA-20EA, name: efficiency_factor, value: 0.8}]}
+    expect: {quantities: {peak_input_torque_nm: 1.25, rms_input_torque_nm: 0.625}}
+
+  - name: The inertia ratio is unknown without the reducer's own inertia  # the load alone gives 10
+    model: RA-20EA-160
+    duty: {segments: *move, load_inertia_kgm2: 25.6, motor: {inertia_kgm2: 0.0001, max_inertia_ratio: 11}}
+    expect: {checks: {inertia_ratio: UNKNOWN}}
+
+  - name: A load that alone exceeds the inertia ratio fails without it
+    model: RA-20EA-160
+    duty: {segments: *move, load_inertia_kgm2: 25.6, motor: {inertia_kgm2: 0.0001, max_inertia_ratio: 9.9}}
+    expect: {checks: {inertia_ratio: FAIL}}
+
+  - name: Tilt at the user's limit  # 186 Nm on 372 Nm/arcmin
+    model: RA-20EA-160
+    duty: {segments: *move, external_load: {axial_n: 1860, axial_arm_mm: 100}, max_tilt_arcmin: 0.5}
+    expect: {checks: {tilt: PASS}}
+
+  - name: Tilt beyond the user's limit
+    model: RA-20EA-160
+    duty: {segments: *move, external_load: {axial_n: 1870, axial_arm_mm: 100}, max_tilt_arcmin: 0.5}
+    expect: {checks: {tilt: FAIL}}
+
+  # Totals
+
+  - name: Life used warns above 80 %  # each rated hour uses 1 / 6,000
+    model: RA-20EA-160
+    axis: {life_used_before: 0.7998}
+    timeline:
+      - {<<: *rated_hour, expect: {checks: {life_used: PASS}}}
+      - {<<: *rated_hour, expect: {checks: {life_used: WARN}, alerts: {life_used: warning}}}
+
+  - name: Life used alerts again above 100 %, and a replacement starts a new ledger
+    model: RA-20EA-160
+    axis: {life_used_before: 0.9998}
+    timeline:
+      - {<<: *rated_hour, acknowledge: [life_used], expect: {checks: {life_used: WARN}}}
+      - {<<: *rated_hour, expect: {checks: {life_used: FAIL}, alerts: {life_used: critical}}}
+      - {service: replacement, expect: {alerts: {life_used: none}, ledger: {life_used: 0}}}
+      - {<<: *rated_hour, wait_s: 60, expect: {ledger: {life_used: 1.6667e-4, hours_run: 1}}}
+
+  - name: The shock budget warns above 80 % and fails above 100 %
+    model: RA-20EA-160
+    axis: {delivered: 2025-12-01}
+    timeline:
+      - {send: *hard_stop, repeat: 62, expect: {checks: {shock_budget: PASS}, ledger: {shock_budget_used: 0.8}}}
+      - {send: *hard_stop, expect: {checks: {shock_budget: WARN}}}
+      - {send: *hard_stop, repeat: 14, expect: {alerts: {shock_budget: warning}, warranty: active}}
+      - send: *hard_stop
+        expect: {checks: {shock_budget: FAIL}, ledger: {shock_count: 78}, warranty: at_risk}
+
+  - name: Contract terms replace the vendor's
+    model: RA-20EA-160
+    axis: {delivered: 2025-12-01, hours_run: 2500, warranty: {months: 24}}
+    timeline:
+      - {wait_until: 2027-06-01, expect: {warranty: active, warranty_ends_on: 2027-12-01}}
+
+  # The signals
+
+  - name: An axis is silent after 15 minutes, until it sends again
+    model: RA-20EA-160
+    timeline:
+      - {wait_s: 86400, expect: {alerts: {silent_axis: none}}}  # it has never sent
+      - send: *move
+      - {wait_s: 900, expect: {checks: {silent_axis: PASS}}}
+      - {wait_s: 1, expect: {checks: {silent_axis: WARN}, alerts: {silent_axis: warning}}}
+      - {send: *move, expect: {alerts: {silent_axis: none}, ledger: {observed_s: 8}}}
+
+  - name: Samples further apart than max_gap_s are thin coverage, and use no life
+    model: RA-20EA-160
+    timeline:
+      - send: [{time_s: 720, speed_rpm: 15, torque_nm: 167}]
+        every_s: 6
+        expect: {checks: {thin_coverage: WARN}, ledger: {observed_s: 0, life_used: 0}}
+      - send: [{time_s: 1500, speed_rpm: 15, torque_nm: 167}]
+        every_s: 5
+        expect: {checks: {thin_coverage: PASS}, alerts: {thin_coverage: none}}
+
+  - name: Half of the time observed is enough, and a third is not
+    model: RA-20EA-160
+    timeline:
+      - send: [{time_s: 5}, {time_s: 5}, {time_s: 10}]
+        every_s: 10
+        repeat: 45
+        expect: {checks: {thin_coverage: PASS}, ledger: {observed_s: 450}}
+      - send: [{time_s: 5}, {time_s: 10}]
+        every_s: 10
+        repeat: 60
+        expect: {checks: {thin_coverage: WARN}}
+
+  - name: A night switched off is not thin coverage
+    model: RA-20EA-160
+    timeline:
+      - {send: *move, repeat: 100}
+      - {wait_s: 43210, send: *move, repeat: 100, expect: {alerts: {thin_coverage: none}}}
+
+  - name: Signals beyond belief  # five times 833 Nm, 30,000 rpm at the motor, 200 °C
+    model: RA-20EA-160
+    timeline:
+      - send: [{time_s: 1, torque_nm: 4165, speed_rpm: 187.5, surface_temperature_c: 200}]
+        expect:
+          checks: {implausible_torque: PASS, implausible_speed: PASS, implausible_temperature: PASS}
+      - send: [{time_s: 1, torque_nm: -4166, speed_rpm: -188, surface_temperature_c: 201}]
+        expect:
+          checks: {implausible_torque: WARN, implausible_speed: WARN, implausible_temperature: WARN}
+      - send: [{time_s: 601, surface_temperature_c: 25}]
+        expect:
+          alerts: {implausible_torque: none, implausible_speed: none, implausible_temperature: none}
+
+  - name: A broken temperature sensor reads far too cold
+    model: RA-20EA-160
+    timeline:
+      - {send: [{time_s: 1, surface_temperature_c: -60}], expect: {checks: {implausible_temperature: PASS}}}
+      - {send: [{time_s: 1, surface_temperature_c: -61}], expect: {checks: {implausible_temperature: WARN}}}
+
+  - name: A torque that never changes while the speed does is stuck
+    model: RA-20EA-160
+    timeline:
+      - send: [{time_s: 2, speed_rpm: 15, torque_nm: 50}, {time_s: 2, speed_rpm: 14, torque_nm: 50}]
+        repeat: 180
+        expect: {checks: {stuck_torque: PASS}}
+      - send: [{time_s: 2, speed_rpm: 15, torque_nm: 50}, {time_s: 2, speed_rpm: 13.9, torque_nm: 50}]
+        repeat: 45
+        expect: {checks: {stuck_torque: WARN}}
+      - {send: *move, repeat: 180, expect: {alerts: {stuck_torque: none}}}
+
+  - name: Stamps over a day ahead warn, and do not block the samples after them
+    model: RA-20EA-160
+    timeline:
+      - {send: *move, ahead_s: 86400, expect: {checks: {clock_ahead: PASS}}}
+      - {wait_s: 10, send: *move, ahead_s: 86401, expect: {checks: {clock_ahead: WARN}}}
+      - {wait_s: 10, send: *move, expect: {alerts: {clock_ahead: none}, ledger: {observed_s: 12}}}
+
+  - name: Stamps years ahead are not counted
+    model: RA-20EA-160
+    timeline:
+      - {send: *move, ahead_s: 100000000, expect: {alerts: {clock_ahead: warning}, ledger: {observed_s: 0}}}
+      - {send: *move, expect: {alerts: {clock_ahead: none}, ledger: {observed_s: 4}}}
