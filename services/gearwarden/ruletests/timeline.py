@@ -113,5 +113,5 @@ def _compare(
         findings.same(f"{where}warranty", expected.warranty, status.warranty_state)
     if expected.warranty_ends_on:
         findings.same(f"{where}warranty's end", expected.warranty_ends_on, status.warranty.ends_on)
-    if words := expected.warranty_note_has:
-        findings.contains(f"{where}warranty's notes", words, " ".join(status.warranty.notes))
+    if note := expected.warranty_note_has:
+        findings.contains(f"{where}warranty's notes", note, " ".join(status.warranty.notes))
