@@ -1,9 +1,15 @@
 """The Selection service."""
 
 import asyncio
+from collections.abc import AsyncIterator
 
 from gearwarden.api.calls import Context, calls_of
-from gearwarden.messages.selection import answer_check, answer_select
+from gearwarden.messages.selection import (
+    answer_check,
+    answer_compare,
+    answer_configure,
+    answer_select,
+)
 from gearwarden.v1 import selection_pb2 as pb
 
 
@@ -16,4 +22,40 @@ async def check(context: Context, request: pb.CheckRequest) -> pb.CheckResponse:
     return await asyncio.to_thread(answer_check, context.library, request)
 
 
-CALLS = calls_of(pb, "SelectionService", read={"Select": select, "Check": check})
+async def compare(context: Context, request: pb.CompareRequest) -> pb.CompareResponse:
+    return await asyncio.to_thread(answer_compare, context.library, request)
+
+
+async def configure(
+    context: Context, requests: AsyncIterator[pb.ConfigureRequest]
+) -> AsyncIterator[pb.ConfigureResponse]:
+    """Answers the newest request, so that a fast typist builds up no queue."""
+    waiting: list[pb.ConfigureRequest] = []
+    news = asyncio.Event()
+
+    async def read() -> None:
+        try:
+            async for request in requests:
+                waiting[:] = [request]
+                news.set()
+        finally:
+            news.set()
+
+    reader = asyncio.create_task(read())
+    try:
+        while waiting or not reader.done():
+            if waiting:
+                yield await asyncio.to_thread(answer_configure, context.library, waiting.pop())
+            else:
+                news.clear()
+                await news.wait()
+        reader.result()
+    finally:
+        reader.cancel()
+
+
+CALLS = calls_of(
+    pb,
+    "SelectionService",
+    read={"Select": select, "Check": check, "Compare": compare, "Configure": configure},
+)

@@ -15,7 +15,8 @@ from gearwarden.catalog.manifest import OptionSpec
 from gearwarden.errors import InputError, NotFoundError
 
 MANIFEST_NAME = "catalog.yaml"
-_DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
+# What a code picks up when it is copied from a PDF: typographic dashes, and a times sign.
+_PLAIN = str.maketrans({**dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"), "\xd7": "X"})
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Match:
     family: Family
     rows: Rows
     code: str
+    shaft_mm: float | None = None  # where the code names the motor's shaft
+    extra_codes: tuple[str, ...] = ()  # those typed after the options
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +53,22 @@ class Catalog:
         wanted = [vendor.strip().lower() for vendor in vendors]
         for vendor in wanted:
             if vendor not in known:
-                raise InputError(place, f"no vendor is called {vendor!r}; try {', '.join(known)}")
+                raise InputError(
+                    place, f"no vendor is called {vendor[:60]!r}; try {', '.join(known)}"
+                )
         return [f for f in self.families if not wanted or f.manifest.vendor in wanted]
 
+    def require_series(self, series: list[str], place: str) -> list[str]:
+        """The series as the catalog spells them."""
+        known = {name.upper(): name for family in self.families for name in family.series}
+        for name in series:
+            if name.strip().upper() not in known:
+                cause = f"no series is called {name[:60]!r}; try {', '.join(known.values())}"
+                raise InputError(place, cause)
+        return [known[name.strip().upper()] for name in series]
+
     def find(self, typed: str, place: str = "model") -> Match:
-        tidy = "".join(unicodedata.normalize("NFKC", typed[:200]).translate(_DASHES).split())
+        tidy = "".join(unicodedata.normalize("NFKC", typed[:200]).translate(_PLAIN).split())
         if not tidy:
             raise InputError(place, "is required")
         tokens = tidy.upper().split("-")
@@ -62,10 +76,7 @@ class Catalog:
             if found := self._models.get("-".join(tokens[:length])):
                 family, code = found
                 rows = np.flatnonzero(family.model_of == family.model_of[family.models[code]])
-                rows = _narrow_by_options(family, rows, tokens[length:], f"{place}: {code}")
-                return Match(
-                    family, family.default_builds(rows), "-".join([code, *tokens[length:]])
-                )
+                return _narrow_by_options(family, rows, code, tokens[length:], place)
         nearest = ", ".join(self._nearest(tidy.upper()))
         raise NotFoundError(place, f"no model is called {typed[:200]!r}; the nearest are {nearest}")
 
@@ -106,36 +117,44 @@ def read_catalog(roots: list[Path]) -> Catalog:
     return Catalog(families, catalog_hash(roots))
 
 
-def _narrow_by_options(family: Family, rows: Rows, tokens: list[str], place: str) -> Rows:
+def _narrow_by_options(
+    family: Family, rows: Rows, code: str, tokens: list[str], place: str
+) -> Match:
     """Options come in the vendor's order, and any may be left out."""
     left = list(tokens)
     unnamed: list[OptionSpec] = []
+    shaft_mm = None
     for option in family.manifest.options:
         words = np.strings.upper(family.words(option.column)[rows])
-        token = _without_shaft(left[0], option, place) if left else ""
+        token, shaft = _split_shaft(left[0] if left else "", option, f"{place}: {code}")
         if token and token in words:
-            rows = rows[words == token]
+            rows, shaft_mm = rows[words == token], shaft or shaft_mm
             left.pop(0)
         elif (words != "").any():
             unnamed.append(option)
-    # Motor and flange codes follow the options, so a mistyped option cannot pass as one of them.
-    if left and (unnamed or len(left) > family.manifest.extra_codes or not all(left)):
+    # Motor and flange codes follow the options, so a mistyped option must not pass as one of them.
+    listed = {each.upper() for cells in family.code_cells for each in cells["code"]}
+    doubtful = unnamed and not listed.issuperset(left)
+    most = max(family.manifest.extra_codes, len(family.manifest.codes))
+    if left and (doubtful or len(left) > most or not all(left)):
         offered = [
             f"{option.column} {' '.join(dict.fromkeys(family.words(option.column)[rows])).strip()}"
             for option in unnamed
         ]
         hint = f"; it has {'; '.join(offered)}" if offered else ""
-        raise NotFoundError(place, f"has no option {'-'.join(left)!r}{hint}")
-    return rows
+        raise NotFoundError(place, f"{code} has no option {'-'.join(left)!r}{hint}")
+    typed = "-".join([code, *tokens])
+    return Match(family, family.default_builds(rows), typed, shaft_mm, tuple(left))
 
 
-def _without_shaft(token: str, option: OptionSpec, place: str) -> str:
+def _split_shaft(token: str, option: OptionSpec, place: str) -> tuple[str, float | None]:
+    """19X16 as the bore 19 and a shaft of 16 mm."""
     if option.shaft_separator is None:
-        return token
+        return token, None
     bore, _, shaft = token.partition(option.shaft_separator.upper())
     try:
-        if float(shaft) > float(bore):
+        if not 0 < float(shaft) <= float(bore):
             raise InputError(place, f"a {shaft} mm shaft does not fit a {bore} mm bore")
     except ValueError:
-        return token
-    return bore
+        return token, None
+    return bore, float(shaft)

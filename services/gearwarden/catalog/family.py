@@ -49,6 +49,7 @@ class Family:
     manifest: Manifest
     parts: list[Part]
     errata: list[Erratum]
+    code_cells: list[dict[str, list[str]]] = field(default_factory=list)  # of manifest.codes
     _numbers: dict[str, NDArray[np.float64]] = field(default_factory=dict, init=False, repr=False)
     _words: dict[str, Words] = field(default_factory=dict, init=False, repr=False)
 
@@ -90,7 +91,8 @@ class Family:
 
     def word(self, name: str, row: int) -> str:
         part = self._part_of[name]
-        return part.cells[name][part.rows[row]] if part.rows[row] >= 0 else ""
+        at = part.rows.item(row)
+        return part.cells[name][at] if at >= 0 else ""
 
     def codes(self, name: str) -> Rows:
         """Equal integers for equal cells, counted in the table's order; 0 for no row."""
@@ -107,8 +109,16 @@ class Family:
         return group
 
     @cached_property
+    def series(self) -> list[str]:
+        return list(dict.fromkeys(self._part_of["series"].cells["series"]))
+
+    @cached_property
     def frame_of(self) -> Rows:
         return self.groups(["frame"])
+
+    @cached_property
+    def frame_count(self) -> int:
+        return int(self.frame_of.max()) + 1
 
     @cached_property
     def model_of(self) -> Rows:
@@ -152,6 +162,18 @@ class Family:
         for n, piece in enumerate(pieces):
             codes = np.strings.add(codes, self.words(piece)[first] if n % 2 else piece)
         return dict(zip(codes.tolist(), first.tolist(), strict=True))
+
+    @cached_property
+    def _models_called(self) -> dict[str, list[int]]:
+        called: dict[str, list[int]] = {}
+        for code, row in self.models.items():
+            for name in {code, code.rpartition("-")[0], self.word("frame", row)}:
+                called.setdefault(name.upper(), []).append(self.model_of.item(row))
+        return called
+
+    def models_called(self, name: str) -> list[int]:
+        """As `model_of` numbers them: one by its code, or several by frame or code less ratio."""
+        return self._models_called.get(name.strip().upper(), [])
 
     def model_code(self, row: int) -> str:
         return PLACEHOLDER.sub(lambda match: self.word(match[1], row), self.manifest.model)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gearwarden.catalog.codes import read_code_cells
 from gearwarden.catalog.family import (
     ALWAYS_TEXT,
     PLACEHOLDER,
@@ -38,6 +39,9 @@ def read_family(manifest_path: Path) -> Family:
             parts = [Part(table.columns, np.arange(len(table.lines)))]
     family = Family(manifest, parts, _read_errata(manifest_path.parent, manifest))
     _require_orderable(family, document)
+    for index, codes in enumerate(manifest.codes):
+        _require_columns(family, codes.key, document, ("codes", index, "key"))
+        family.code_cells.append(read_code_cells(manifest_path.parent, codes, family))
     return family
 
 

@@ -39,6 +39,7 @@ class CodeSpec(Strict):
     source: str = Field(min_length=1)
     key: list[Name] = []
     lists: list[Name] = []
+    none: str | None = Field(default=None, min_length=1)  # the code for going without the part
 
 
 class AuditSpec(Strict):

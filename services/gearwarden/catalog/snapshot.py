@@ -11,7 +11,7 @@ from gearwarden.catalog.catalog import Catalog
 from gearwarden.catalog.family import Family, Part
 from gearwarden.catalog.manifest import Erratum, Manifest
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _ROW_TYPE = "<i4"
 
 
@@ -20,6 +20,7 @@ def dump(catalog: Catalog) -> bytes:
         {
             "manifest": family.manifest.model_dump(mode="json"),
             "errata": [erratum.model_dump() for erratum in family.errata],
+            "codes": family.code_cells,
             "parts": [
                 [part.cells, base64.b64encode(part.rows.astype(_ROW_TYPE).tobytes()).decode()]
                 for part in family.parts
@@ -43,6 +44,7 @@ def load(snapshot: bytes, catalog_hash: str) -> Catalog | None:
                 for cells, rows in family["parts"]
             ],
             [Erratum.model_validate(erratum) for erratum in family["errata"]],
+            family["codes"],
         )
         for family in json.loads(zlib.decompress(body))
     ]

@@ -27,10 +27,11 @@ def catalog() -> None:
 
 @catalog.command("list")
 @click.option("--vendor", default="", help="Only this vendor.")
+@click.option("--series", default="", help="Only this series.")
 @json_option
-def list_(vendor: str, as_json: bool) -> None:
+def list_(vendor: str, series: str, as_json: bool) -> None:
     """List the models. The table has one line for all ratios that share their ratings."""
-    request = pb.ListModelsRequest(vendor=vendor)
+    request = pb.ListModelsRequest(vendor=vendor, series=series)
     reply = list_models(read_catalog(datafiles.folders("catalog")), request, most=sys.maxsize)
     if as_json:
         print_json(reply)

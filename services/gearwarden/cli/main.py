@@ -14,6 +14,7 @@ from gearwarden.errors import GearwardenError, InputError
 _COMMANDS = {
     "check": ("sizing", "Judge one model against a duty."),
     "select": ("sizing", "Rank all models for a duty."),
+    "compare": ("sizing", "Judge several models side by side."),
     "catalog": ("catalog", "List, show and audit the vendors' ratings."),
     "rules": ("rules", "Validate the rule packs, and run their tests."),
     "analyze": ("analyze", "Run a recording through the monitor's ledger and rules."),

@@ -1,144 +1,137 @@
-"""gearwarden check, and gearwarden select."""
+"""gearwarden check, select and compare."""
 
-import math
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
-from gearwarden.cli.output import EXIT_FAIL, json_option, print_json, print_table, say
+from gearwarden.cli import sizing_tables as tables
+from gearwarden.cli.output import EXIT_FAIL, json_option, print_json
 from gearwarden.document import read_document
+from gearwarden.errors import InputError
 from gearwarden.load.duty import Duty
-from gearwarden.messages.selection import check_response, select_response
-from gearwarden.rulebook.checks import Status
+from gearwarden.messages.selection import check_response, compare_response, select_response
 from gearwarden.rulebook.decisions import Verdict
 from gearwarden.rulebook.library import load_library
+from gearwarden.schema import Location, validate
+from gearwarden.sizing.case import Case
+from gearwarden.sizing.check import MOST_COMPARED
 from gearwarden.sizing.check import check as check_model
-from gearwarden.sizing.judgement import Case
-from gearwarden.sizing.results import Assessment, CheckResult, Selection
-from gearwarden.sizing.select import Filter
+from gearwarden.sizing.check import compare as compare_models
+from gearwarden.sizing.filters import Filter
 from gearwarden.sizing.select import select as select_models
-from gearwarden.wording import readable
 
-_ROWS_SHOWN = 15
+_FILTER_FLAGS: dict[str, tuple[str, str]] = {
+    "vendors": ("--vendor", "Only this vendor; may be repeated."),
+    "series": ("--series", "Only this series; may be repeated."),
+    "hollow_shaft": ("--hollow-shaft/--no-hollow-shaft", "Only hollow shafts, or none."),
+    "right_angle": ("--right-angle/--no-right-angle", "Only right-angle inputs, or none."),
+    "min_ratio": ("--min-ratio", "The lowest ratio."),
+    "max_ratio": ("--max-ratio", "The highest ratio."),
+    "max_mass_kg": ("--max-mass", "The greatest mass, in kg."),
+    "min_torsional_rigidity_nm_per_arcmin": ("--min-torsional-rigidity", "In Nm/arcmin."),
+    "min_tilting_rigidity_nm_per_arcmin": ("--min-tilting-rigidity", "In Nm/arcmin."),
+    "max_lost_motion_arcmin": ("--max-lost-motion", "In arcmin."),
+}
 
-duty_argument = click.argument("duty", type=click.Path(path_type=Path))
+Command = Callable[..., None]
+
+
+def duty_options(command: Command) -> Command:
+    """The DUTY argument and the options that `read_case` takes."""
+    for decorate in (
+        click.option("--reliability", type=float, help="From 90 to 99 %; replaces the duty's."),
+        click.option("--safety-factor", type=float, help="On every load; replaces the duty's."),
+        click.argument("duty", type=click.Path(path_type=Path)),
+    ):
+        command = decorate(command)
+    return command
+
+
+def filter_options(command: Command) -> Command:
+    """The options that `read_filter` takes."""
+    for name, (flag, line) in reversed(_FILTER_FLAGS.items()):
+        kind: dict[str, Any] = {"multiple": True}
+        if name.startswith(("min_", "max_")):
+            kind = {"type": float}
+        elif "/" in flag:
+            kind = {"default": None}
+        command = click.option(flag, name, help=line, **kind)(command)
+    return command
+
+
+def read_case(duty: Path, safety_factor: float | None, reliability: float | None) -> Case:
+    flags = {"safety_factor": "--safety-factor", "reliability_percent": "--reliability"}
+    given = zip(flags, (safety_factor, reliability), strict=True)
+    replaced = {name: value for name, value in given if value is not None}
+    document = read_document(duty)
+
+    def place(location: Location) -> str:
+        from_flag = location and location[0] in replaced
+        return flags[str(location[0])] if from_flag else document.place(location)
+
+    data = document.data | replaced if isinstance(document.data, dict) else document.data
+    return Case.of(validate(Duty, data, place))
+
+
+def read_filter(options: dict[str, Any]) -> Filter:
+    """Takes its options out of `options`."""
+    stated = {name: options.pop(name) for name in _FILTER_FLAGS}
+    return validate(Filter, stated, lambda at: _FILTER_FLAGS[str(at[0])][0] if at else "")
 
 
 @click.command()
 @click.argument("model")
-@duty_argument
+@duty_options
+@click.option("--working", "show_working", is_flag=True, help="Show each formula with its numbers.")
 @json_option
-def check(model: str, duty: Path, as_json: bool) -> None:
+def check(model: str, show_working: bool, as_json: bool, **options: Any) -> None:
     """Judge MODEL against the DUTY file by its vendor's rules."""
-    case = Case.of(read_document(duty).parse(Duty))
-    assessment = check_model(load_library(), model, case)
+    case = read_case(**options)
+    assessment = check_model(load_library(), model, case, show_working=show_working)
     if as_json:
-        print_json(check_response(assessment))
+        print_json(check_response(assessment, case))
     else:
-        _print_assessment(assessment)
+        tables.print_cycle(case)
+        tables.print_assessment(assessment)
     sys.exit(EXIT_FAIL if assessment.verdict == Verdict.FAIL else 0)
 
 
 @click.command()
-@duty_argument
-@click.option("--vendor", "vendors", multiple=True, help="Only this vendor; may be repeated.")
-@click.option("--limit", type=click.IntRange(min=0), help="The most candidates to give; 0 for all.")
+@duty_options
+@filter_options
+@click.option("--limit", type=click.IntRange(0, 10_000), help="Candidates in a page; 0 for all.")
+@click.option("--page", type=click.IntRange(1, 10_000), default=1, help="Which page, from 1.")
+@click.option("--rejected", "all_rejected", is_flag=True, help="List every rejected frame.")
 @json_option
-def select(duty: Path, vendors: tuple[str, ...], limit: int | None, as_json: bool) -> None:
+def select(limit: int | None, page: int, all_rejected: bool, as_json: bool, **options: Any) -> None:
     """Rank all models for the DUTY file, the smallest adequate frame first."""
-    case = Case.of(read_document(duty).parse(Duty))
-    if limit is None and not as_json:
-        limit = _ROWS_SHOWN
-    selection = select_models(load_library(), case, Filter(vendors=list(vendors)), limit or None)
+    wanted, case = read_filter(options), read_case(**options)
+    if limit is None:
+        limit = 0 if as_json else tables.ROWS_SHOWN
+    if page > 1 and not limit:
+        raise InputError("--page", "needs a --limit above 0")
+    selection = select_models(load_library(), case, wanted, limit or None, (page - 1) * limit)
     if as_json:
-        print_json(select_response(selection))
+        print_json(select_response(selection, case))
     else:
-        _print_selection(selection)
+        tables.print_cycle(case)
+        tables.print_selection(selection, page, all_rejected=all_rejected)
     sys.exit(0 if selection.candidate_count else EXIT_FAIL)
 
 
-def _number(value: float) -> str:
-    return "" if math.isnan(value) else readable(value)
-
-
-def _percent(utilisation: float) -> str:
-    return "" if math.isnan(utilisation) else readable(round(100 * utilisation, 1), "%")
-
-
-def _cells(result: CheckResult) -> list[str]:
-    return [
-        _number(result.demand),
-        _number(result.limit),
-        result.unit,
-        _percent(result.utilisation),
-    ]
-
-
-def _print_assessment(assessment: Assessment) -> None:
-    say(f"{assessment.order_code}: {assessment.verdict.name}\n")
-    judged = [result for result in assessment.checks if result.status != Status.SKIPPED]
-    print_table(
-        ["Check", "Status", ">Demand", ">Limit", "Unit", ">Utilisation"],
-        ([result.id, result.status.name, *_cells(result)] for result in judged),
-    )
-    for result in sorted(judged, key=lambda result: -result.status):
-        if result.status != Status.PASS:
-            say(f"\n{result.status.name} {result.id}. {result.message}\n  {result.source}")
-    for note in assessment.notes:
-        say(f"\n{note.message}\n  {note.source}")
-    if skipped := [r for r in assessment.checks if r.status == Status.SKIPPED and r.missing]:
-        say()
-        print_table(["Skipped", "Needs"], ([r.id, ", ".join(r.missing)] for r in skipped))
-    say()
-    print_table(
-        ["Quantity", ">Value"], ([k, readable(v)] for k, v in assessment.quantities.items())
-    )
-    say(f"\nRules {assessment.rules_hash}, catalog {assessment.catalog_hash}")
-
-
-def _print_selection(selection: Selection) -> None:
-    if selection.candidates:
-        print_table(
-            [
-                "Model",
-                "Verdict",
-                ">Life, h",
-                "Limiting",
-                ">Demand",
-                ">Limit",
-                "Unit",
-                ">Used",
-                "Open",
-            ],
-            (
-                [
-                    each.order_code,
-                    each.verdict.name,
-                    _number(each.quantities.get("life_moving_h", math.nan)),
-                    *([each.limiting.id, *_cells(each.limiting)] if each.limiting else [""] * 5),
-                    ", ".join(r.id for r in each.checks if r.status >= Status.UNKNOWN),
-                ]
-                for each in selection.candidates
-            ),
-        )
-        say(f"\n{len(selection.candidates)} of {selection.candidate_count} adequate frames shown.")
+@click.command(help=f"Judge up to {MOST_COMPARED} MODELS against the DUTY file, side by side.")
+@click.argument("models", nargs=-1, required=True)
+@duty_options
+@json_option
+def compare(models: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    case = read_case(**options)
+    comparison = compare_models(load_library(), models, case)
+    if as_json:
+        print_json(compare_response(comparison, case))
     else:
-        say("No model fits.")
-    if selection.rejected:
-        nearest = sorted(selection.rejected, key=lambda each: each.checks[0].utilisation)[
-            :_ROWS_SHOWN
-        ]
-        say(f"\nThe nearest {len(nearest)} of {len(selection.rejected)} rejected frames:\n")
-        print_table(
-            ["Frame", "Fails", ">Demand", ">Limit", "Unit", ">Used", "Also fails"],
-            (
-                [
-                    each.frame,
-                    each.checks[0].id,
-                    *_cells(each.checks[0]),
-                    ", ".join(result.id for result in each.checks[1:]),
-                ]
-                for each in nearest
-            ),
-        )
+        tables.print_comparison(comparison)
+    fits = any(result.verdict != Verdict.FAIL for result in comparison.results)
+    sys.exit(0 if fits else EXIT_FAIL)

@@ -1,40 +1,25 @@
 """A duty as the user states it. All values are at the reducer's output."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from gearwarden.load.mechanism import Mechanism
+from gearwarden.load.move import Move, QuickSelection
+from gearwarden.load.segment import MAX_MAGNITUDE as MAX_MAGNITUDE
+from gearwarden.load.segment import ExternalLoad as ExternalLoad
+from gearwarden.load.segment import NotNegative as NotNegative
+from gearwarden.load.segment import Positive as Positive
+from gearwarden.load.segment import Segment as Segment
+from gearwarden.load.segment import Signed as Signed
+from gearwarden.load.segment import field_error
 from gearwarden.schema import Strict
 
 MAX_SEGMENTS = 100_000
-# Far beyond any reducer, and small enough that no formula overflows.
-MAX_MAGNITUDE = 1e9
+# Less travel than this, in rpm·s, is lost in the arithmetic of a mean.
+_LEAST_TRAVEL = 1e-12
 
-Signed = Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
-NotNegative = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
-Positive = Annotated[float, Field(gt=0, le=MAX_MAGNITUDE)]
 Celsius = Annotated[float, Field(ge=-273.15, le=2000)]
-
-
-class ExternalLoad(Strict):
-    radial_n: Signed = 0
-    radial_arm_mm: Signed = 0
-    axial_n: Signed = 0
-    axial_arm_mm: Signed = 0
-
-
-class Segment(Strict):
-    time_s: NotNegative
-    speed_rpm: Signed
-    torque_nm: Signed
-    peak_speed_rpm: Signed | None = None
-    external_load: ExternalLoad | None = None
-
-    @model_validator(mode="after")
-    def _peak_covers_mean(self) -> Self:
-        if self.peak_speed_rpm is not None and abs(self.peak_speed_rpm) < abs(self.speed_rpm):
-            raise ValueError("peak_speed_rpm is below speed_rpm, the segment's mean")
-        return self
 
 
 class RequiredLife(Strict):
@@ -73,13 +58,18 @@ class Motor(Strict):
     inertia_kgm2: Positive | None = None
     max_inertia_ratio: Positive | None = None
     shaft_mm: Positive | None = None
+    shaft_style: Literal["keyed", "plain", "tapered"] | None = None
+    shaft_length_mm: Positive | None = None
+    pilot_mm: Positive | None = None
+    bolt_circle_mm: Positive | None = None
+    bolt: Annotated[str, Field(pattern=r"^[Mm][0-9]{1,2}(\.[0-9])?$")] | None = None
 
 
 class Figure(Strict):
     """A figure that the catalogue's text lacks, read by the user from a diagram or a quote."""
 
-    model: str = Field(min_length=1)
-    name: str = Field(min_length=1)
+    model: str = Field(min_length=1, max_length=200)
+    name: str = Field(min_length=1, max_length=200)
     value: Signed
 
 
@@ -99,14 +89,48 @@ class Conditions(Strict):
     humidity_percent: Annotated[float, Field(ge=0, le=100)] | None = None
     altitude_m: Annotated[float, Field(ge=-12_000, le=100_000)] | None = None
     motor: Motor | None = None
+    fixed_member: Literal["case", "flange"] | None = None
     figures: list[Figure] = Field(default=[], max_length=1000)
 
 
 class Duty(Conditions):
-    segments: list[Segment] = Field(min_length=1, max_length=MAX_SEGMENTS)
+    """The motion is stated in one way: segments, a mechanism and its move, or a motor's rating."""
+
+    segments: list[Segment] = []
+    mechanism: Mechanism | None = None
+    move: Move | None = None
+    quick_selection: QuickSelection | None = None
+
+    @field_validator("segments", mode="before")
+    @classmethod
+    def _counted_first(cls, segments: object) -> object:
+        if isinstance(segments, list) and len(segments) > MAX_SEGMENTS:
+            raise ValueError(f"has more than {MAX_SEGMENTS:,} items")
+        return segments
 
     @model_validator(mode="after")
     def _moves(self) -> Self:
-        if not any(segment.time_s * segment.speed_rpm for segment in self.segments):
-            raise ValueError("segments: none of them has motion; give one a time_s and speed_rpm")
+        ways = [
+            name for name in ("segments", "mechanism", "quick_selection") if getattr(self, name)
+        ]
+        if self.move and not self.mechanism:
+            raise field_error("mechanism", "is required with a move")
+        if not ways:
+            raise field_error("segments", "give at least one, or a mechanism, or a quick_selection")
+        if len(ways) > 1:
+            raise field_error(ways[1], f"cannot be given with {ways[0]}; state the motion once")
+        if self.mechanism and not self.move:
+            raise field_error("move", "is required with a mechanism")
+        if self.mechanism and self.load_inertia_kgm2:
+            raise field_error(
+                "load_inertia_kgm2", "the mechanism gives it; add a body there instead"
+            )
+        if not any(abs(each.time_s * each.speed_rpm) > _LEAST_TRAVEL for each in self.cycle()):
+            raise field_error(ways[0], "there is no motion; it needs a time and a speed")
         return self
+
+    def cycle(self) -> list[Segment]:
+        """The segments, as stated or as worked out."""
+        if self.mechanism and self.move:
+            return self.move.segments(self.mechanism.dynamics(), self.external_load)
+        return self.quick_selection.segments() if self.quick_selection else self.segments

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from gearwarden.errors import InputError
 from gearwarden.load.duty import Conditions, Duty, ExternalLoad, Motor
+from gearwarden.load.segment import DEGREES_PER_RPM_SECOND as DEGREES_PER_RPM_SECOND
 
 Floats = NDArray[np.float64]
 Values = float | Floats
-
-DEGREES_PER_RPM_SECOND = 6.0
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,14 @@ class LoadSummary:
 
 
 def summarise(duty: Duty) -> LoadSummary:
-    time_s = np.array([segment.time_s for segment in duty.segments])
-    signed_rpm = np.array([segment.speed_rpm for segment in duty.segments])
+    segments = duty.cycle()
+    time_s = np.array([segment.time_s for segment in segments])
+    signed_rpm = np.array([segment.speed_rpm for segment in segments])
     levels = {
         "speed_rpm": np.abs(signed_rpm),
-        "torque_nm": np.abs([segment.torque_nm for segment in duty.segments]),
+        "torque_nm": np.abs([segment.torque_nm for segment in segments]),
     }
-    loads = [segment.external_load or duty.external_load for segment in duty.segments]
+    loads = [segment.external_load or duty.external_load for segment in segments]
     if any(loads):
         rows = [external_values(load or ExternalLoad()) for load in loads]
         levels |= {name: np.array([row[name] for row in rows]) for name in rows[0]}
@@ -54,35 +55,50 @@ def summarise(duty: Duty) -> LoadSummary:
     direction = np.sign(signed_rpm[lasting])
     swings_deg = (time_s * levels["speed_rpm"] * DEGREES_PER_RPM_SECOND)[lasting]
     motion = {
-        "peak_speed_rpm": max(abs(s.peak_speed_rpm or s.speed_rpm) for s in duty.segments),
+        "peak_speed_rpm": max(abs(s.peak_speed_rpm or s.speed_rpm) for s in segments),
         "longest_run_s": _largest_stretch(np.abs(direction), time_s[lasting]),
         "largest_swing_deg": _largest_stretch(direction, swings_deg),
     }
+    if duty.mechanism and (inertia_kgm2 := duty.mechanism.dynamics().inertia_kgm2):
+        motion["load_inertia_kgm2"] = inertia_kgm2
+    if duty.quick_selection:
+        motion["nominal_ratio"] = duty.quick_selection.ratio
     return summarise_spectrum(Spectrum(time_s, levels), motion, duty)
 
 
 def summarise_spectrum(
     spectrum: Spectrum, motion: Mapping[str, float], conditions: Conditions
 ) -> LoadSummary:
-    """`motion` holds what the order of the segments decides, which a spectrum has lost."""
+    """The way in for any load, stated or measured. Levels are sizes, without sign.
+
+    `motion` holds what a spectrum has lost: peak_speed_rpm, longest_run_s and largest_swing_deg.
+    From a histogram, it may also give the true peak_torque_nm and busiest_duty_percent.
+    """
     factor = conditions.safety_factor
+    levels = dict(spectrum.levels)
+    if conditions.external_load and "radial_n" not in levels:
+        steady = external_values(conditions.external_load)
+        levels |= {name: np.full(len(spectrum.time_s), value) for name, value in steady.items()}
     scaled = {
         name: level * factor if name in ("torque_nm", "radial_n", "axial_n") else level
-        for name, level in spectrum.levels.items()
+        for name, level in levels.items()
     }
     time_s, speed_rpm, torque_nm = spectrum.time_s, scaled["speed_rpm"], scaled["torque_nm"]
     total_s = math.fsum(time_s)
     moving_s = math.fsum(time_s[speed_rpm > 0])
     travel = math.fsum(time_s * speed_rpm)
+    if not travel > 0:
+        raise InputError("", "the load has no motion, so nothing can be sized from it")
     duty = float(duty_percent(moving_s, total_s))
     values = {
         "duty_percent": duty,
         "busiest_duty_percent": duty,
         "mean_speed_rpm": travel / moving_s,
         "cycle_mean_speed_rpm": travel / total_s,
-        "peak_torque_nm": float(torque_nm.max()),
+        "peak_speed_rpm": float(speed_rpm.max()),
         "rms_torque_nm": math.sqrt(math.fsum(time_s * torque_nm**2) / total_s),
         **motion,
+        "peak_torque_nm": max(float(torque_nm.max()), factor * motion.get("peak_torque_nm", 0)),
         **condition_values(conditions),
     }
     return LoadSummary(values, _merge_equal_levels(Spectrum(time_s, scaled)))
@@ -106,7 +122,7 @@ def external_values(load: ExternalLoad) -> dict[str, float]:
 
 def motor_values(motor: Motor | None) -> dict[str, float]:
     stated = motor.model_dump(exclude_none=True) if motor else {}
-    return {f"motor_{name}": value for name, value in stated.items()}
+    return {f"motor_{name}": value for name, value in stated.items() if not isinstance(value, str)}
 
 
 def condition_values(conditions: Conditions) -> dict[str, float]:
@@ -125,6 +141,8 @@ def condition_values(conditions: Conditions) -> dict[str, float]:
         values["required_years"] = life.years
         values["required_moving_h"] = life.moving_hours
         values["machine_hours_per_year"] = life.machine_hours_per_year
+    if conditions.fixed_member:
+        values["case_rotates"] = float(conditions.fixed_member == "flange")
     if stop := conditions.emergency_stop:
         factor = conditions.safety_factor
         values["shock_torque_nm"] = abs(stop.torque_nm) * factor

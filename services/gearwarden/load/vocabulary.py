@@ -48,6 +48,13 @@ CONDITION_VALUES = {
     "motor_inertia_kgm2": "kg·m²",
     "motor_max_inertia_ratio": "",
     "motor_shaft_mm": "mm",
+    "motor_shaft_length_mm": "mm",
+    "motor_pilot_mm": "mm",
+    "motor_bolt_circle_mm": "mm",
+    # How many of a variant's coded parts, such as its flange, come in no size that fits the motor.
+    "parts_without_code": "",
+    "nominal_ratio": "",
+    "case_rotates": "",
 }
 
 # A monitored axis's running totals.
@@ -80,6 +87,9 @@ _STATED_AS = {
     "shock_time_s": "emergency_stop.time_s",
     "shock_moment_nm": "emergency_stop.moment_nm",
     "expected_shocks": "emergency_stop.count",
+    "nominal_ratio": "quick_selection.ratio",
+    "parts_without_code": "motor",
+    "case_rotates": "fixed_member",
     "radial_n": "external_load",
     "radial_arm_mm": "external_load",
     "axial_n": "external_load",

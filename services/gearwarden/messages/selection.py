@@ -1,26 +1,58 @@
 """The Selection calls, from request to reply. The command line and the servers share them."""
 
 import math
+import sys
+from dataclasses import asdict
 
 from gearwarden.errors import InputError
 from gearwarden.load.duty import MAX_SEGMENTS, Duty
 from gearwarden.messages import plain
+from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.library import Library
-from gearwarden.sizing.check import check
-from gearwarden.sizing.judgement import Case
-from gearwarden.sizing.results import Assessment, CheckResult, Selection
-from gearwarden.sizing.select import Filter, select
+from gearwarden.sizing.case import Case
+from gearwarden.sizing.check import check, compare
+from gearwarden.sizing.filters import Filter
+from gearwarden.sizing.results import Assessment, CheckResult, Comparison, Rejection, Selection
+from gearwarden.sizing.select import select
 from gearwarden.v1 import duty_pb2
 from gearwarden.v1 import selection_pb2 as pb
 
-
-def answer_check(library: Library, request: pb.CheckRequest) -> pb.CheckResponse:
-    return check_response(check(library, request.model, case_of(request.duty)))
+_STATUSES = {status: pb.Status.Value(f"STATUS_{status.name}") for status in Status}
 
 
-def answer_select(library: Library, request: pb.SelectRequest) -> pb.SelectResponse:
+def answer_check(
+    library: Library, request: pb.CheckRequest, case: Case | None = None
+) -> pb.CheckResponse:
+    """Here and below, a `case` from a measurement stands in for the request's duty."""
+    case = case or case_of(request.duty)
+    assessment = check(library, request.model, case, show_working=request.show_working)
+    return check_response(assessment, case)
+
+
+def answer_select(
+    library: Library, request: pb.SelectRequest, case: Case | None = None
+) -> pb.SelectResponse:
     wanted = plain.parse(request.filter, Filter, "filter")
-    return select_response(select(library, case_of(request.duty), wanted, request.limit or None))
+    start = plain.page(request.page_token, request.limit, sys.maxsize, 0)[0].start
+    case = case or case_of(request.duty)
+    return select_response(select(library, case, wanted, request.limit or None, start), case)
+
+
+def answer_compare(
+    library: Library, request: pb.CompareRequest, case: Case | None = None
+) -> pb.CompareResponse:
+    case = case or case_of(request.duty)
+    return compare_response(compare(library, request.models, case), case)
+
+
+def answer_configure(library: Library, request: pb.ConfigureRequest) -> pb.ConfigureResponse:
+    """A form is wrong most of the time that someone is typing in it, so that is no failure."""
+    try:
+        selection = answer_select(library, request.select)
+    except InputError as error:
+        fault = pb.FieldError(field=error.place, message=error.cause)
+        return pb.ConfigureResponse(sequence=request.sequence, error=fault)
+    return pb.ConfigureResponse(sequence=request.sequence, selection=selection)
 
 
 def case_of(duty: duty_pb2.Duty, place: str = "duty") -> Case:
@@ -29,23 +61,32 @@ def case_of(duty: duty_pb2.Duty, place: str = "duty") -> Case:
     return Case.of(plain.parse(duty, Duty, place))
 
 
-def select_response(selection: Selection) -> pb.SelectResponse:
+def select_response(selection: Selection, case: Case | None = None) -> pb.SelectResponse:
     return pb.SelectResponse(
         candidates=map(check_response, selection.candidates),
-        rejected=[
-            pb.Rejection(
-                frame=each.frame,
-                vendor=each.vendor,
-                model=each.model,
-                checks=map(_result, each.checks),
-            )
-            for each in selection.rejected
-        ],
+        rejected=map(_rejection, selection.rejected),
         candidate_count=selection.candidate_count,
+        near_misses=[
+            pb.NearMiss(
+                rejection=_rejection(miss.rejection),
+                remedies=[pb.Remedy(**asdict(remedy)) for remedy in miss.remedies],
+            )
+            for miss in selection.near_misses
+        ],
+        filtered_out_count=selection.filtered_out_count,
+        next_page_token=str(selection.next_start or ""),
+        segments=_derived_segments(case),
     )
 
 
-def check_response(assessment: Assessment) -> pb.CheckResponse:
+def compare_response(comparison: Comparison, case: Case | None = None) -> pb.CompareResponse:
+    results = map(check_response, comparison.results)
+    return pb.CompareResponse(
+        results=results, check_ids=comparison.check_ids, segments=_derived_segments(case)
+    )
+
+
+def check_response(assessment: Assessment, case: Case | None = None) -> pb.CheckResponse:
     limiting = assessment.limiting
     return pb.CheckResponse(
         model=assessment.model,
@@ -63,13 +104,32 @@ def check_response(assessment: Assessment) -> pb.CheckResponse:
         notes=[pb.Note(id=n.id, message=n.message, source=n.source) for n in assessment.notes],
         rules_hash=assessment.rules_hash,
         catalog_hash=assessment.catalog_hash,
+        order_parts=[pb.OrderPart(**vars(part)) for part in assessment.order_parts],
+        motor_torque_limit_nm=assessment.motor_torque_limit_nm,
+        working=[pb.Step(**vars(step)) for step in assessment.working],
+        segments=_derived_segments(case),
     )
+
+
+def _rejection(rejection: Rejection) -> pb.Rejection:
+    return pb.Rejection(
+        frame=rejection.frame,
+        vendor=rejection.vendor,
+        model=rejection.model,
+        order_code=rejection.order_code,
+        checks=map(_result, rejection.checks),
+    )
+
+
+def _derived_segments(case: Case | None) -> list[duty_pb2.Segment]:
+    segments = case.derived_segments if case else ()
+    return [plain.build(segment, duty_pb2.Segment()) for segment in segments]
 
 
 def _result(result: CheckResult) -> pb.CheckResult:
     return pb.CheckResult(
         id=result.id,
-        status=pb.Status.Value(f"STATUS_{result.status.name}"),
+        status=_STATUSES[result.status],
         demand=_known(result.demand),
         limit=_known(result.limit),
         unit=result.unit,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class Outcome:
     def below_floor(self) -> Any:
         return self.demand < self.floor
 
-    @property
+    @cached_property
     def utilisation(self) -> Any:
         """Above 1 exactly when the demand is out of bounds."""
         with np.errstate(all="ignore"):

@@ -44,6 +44,13 @@ class PackFile:
 
 def compile_pack(own: PackFile, files: list[PackFile], family: Family) -> Pack:
     """`files` holds the pack itself, all that it includes, and the site packs laid over it."""
+    for file in files:
+        if file.spec.cites is None and (file is own or file.spec.applies_to):
+            raise InputError(file.place("cites"), "is required, unless the pack is only included")
+    files = [
+        PackFile(f.document, f.spec.model_copy(update={"cites": f.spec.cites or own.spec.cites}))
+        for f in files
+    ]
     compiler = _Compiler(own, files, family)
     quantities = compiler.compile_quantities()
     checks = compiler.compile_checks()

@@ -112,7 +112,8 @@ class PackSpec(Strict):
     format_version: FormatVersion
     pack: Slug
     title: Text
-    cites: Text  # put before every `source` in this file
+    # Put before every `source` in this file. An included pack without it takes the vendor pack's.
+    cites: Text | None = None
     includes: list[Slug] = []
     applies_to: list[Slug] = []  # makes this a site pack, laid over the packs named or over `all`
     figures: dict[Name, FigureSpec] = Field(default={}, max_length=100)

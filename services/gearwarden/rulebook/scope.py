@@ -31,6 +31,16 @@ class Formulas:
     def __init__(self, nodes: Mapping[str, Node], per_segment: frozenset[str]) -> None:
         self.nodes = nodes
         self.per_segment = per_segment
+        self._leaves: dict[str, frozenset[str]] = {}
+
+    def leaves(self, *nodes: Node) -> frozenset[str]:
+        """The inputs and figures that these formulas rest on."""
+        found: set[str] = set()
+        for name in {p.name for n in nodes for p in walk(n) if isinstance(p, Name | IsWord)}:
+            if name in self.nodes and name not in self._leaves:
+                self._leaves[name] = self.leaves(self.nodes[name])
+            found |= self._leaves.get(name, {name})
+        return frozenset(found)
 
     def cycle_names(self, node: Node) -> set[str]:
         """The names that a reducer's formula takes from outside the segment."""

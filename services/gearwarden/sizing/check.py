@@ -1,14 +1,45 @@
-"""Judging one model."""
+"""Judging one model, or a few side by side."""
 
+import dataclasses
+from collections.abc import Sequence
+
+from gearwarden.errors import InputError
+from gearwarden.load.summary import LoadSummary
+from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.library import Library
-from gearwarden.sizing.explain import assess
-from gearwarden.sizing.judgement import Case, Judgement, require_usable
-from gearwarden.sizing.results import Assessment
+from gearwarden.sizing.case import Case
+from gearwarden.sizing.explain import Explainer
+from gearwarden.sizing.judgement import Judgement, require_usable
+from gearwarden.sizing.results import Assessment, Comparison
+from gearwarden.sizing.working import working
+
+MOST_COMPARED = 20
 
 
-def check(library: Library, model: str, case: Case, place: str = "model") -> Assessment:
+def check(
+    library: Library, model: str, case: Case, place: str = "model", *, show_working: bool = False
+) -> Assessment:
     """Options that the code leaves out take their default; the bore is the one that fits best."""
     match = library.catalog.find(model, place)
     require_usable(case.figures, library)
-    judgement = Judgement(library.packs[match.family], match.rows, case)
-    return assess(judgement, int(judgement.ranking()[0]), library.catalog.hash)
+    if match.shaft_mm and "shaft_mm" not in case.motor:
+        load = LoadSummary(
+            {**case.load.values, "motor_shaft_mm": match.shaft_mm}, case.load.spectrum
+        )
+        case = dataclasses.replace(
+            case, load=load, motor={**case.motor, "shaft_mm": match.shaft_mm}
+        )
+    judgement = Judgement(library.packs[match.family], match.rows, case, match.extra_codes)
+    best = judgement.best_of_each_frame()
+    assessment = Explainer(judgement, best, library.catalog.hash).assess(0)
+    if show_working:
+        return dataclasses.replace(assessment, working=working(judgement, int(best[0])))
+    return assessment
+
+
+def compare(library: Library, models: Sequence[str], case: Case) -> Comparison:
+    if not 1 <= len(models) <= MOST_COMPARED:
+        raise InputError("models", f"give from 1 to {MOST_COMPARED}, not {len(models)}")
+    results = [check(library, model, case, f"models[{n}]") for n, model in enumerate(models)]
+    judged = (c.id for result in results for c in result.checks if c.status != Status.SKIPPED)
+    return Comparison(results, list(dict.fromkeys(judged)))

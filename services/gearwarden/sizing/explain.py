@@ -1,112 +1,164 @@
-"""Turns one variant's column of a judgement into a result that a person can follow."""
+"""Turns chosen variants of a judgement into results that a person can follow."""
 
 import math
+from functools import cached_property
+from typing import Any
 
-from gearwarden.catalog.family import HEADLINE_RATINGS, Family
+import numpy as np
+
+from gearwarden.catalog.family import HEADLINE_RATINGS, Rows
 from gearwarden.load.vocabulary import INPUTS, SUMMARY_VALUES, duty_field
 from gearwarden.rulebook.checks import Status
-from gearwarden.rulebook.decisions import check_fact, verdict_in
-from gearwarden.rulebook.pack import Pack, element, fill
+from gearwarden.rulebook.decisions import Verdict, check_fact, verdict_in
+from gearwarden.rulebook.pack import Pack, fill
 from gearwarden.sizing.judgement import Judgement
+from gearwarden.sizing.ordering import order
 from gearwarden.sizing.results import Assessment, CheckResult, Note, Rejection
 from gearwarden.wording import comparison, readable
 
-
-def assess(judgement: Judgement, index: int, catalog_hash: str) -> Assessment:
-    pack, scope = judgement.pack, judgement.scope
-    family, row = pack.family, int(judgement.rows[index])
-    checks = [_explain(judgement, n, index) for n in range(len(judgement.checks))]
-    facts = pack.decider.decide(check_fact(check.id, check.status) for check in checks)
-    reported = [
-        name
-        for name, spec in pack.quantities.items()
-        if not spec.hidden and name not in pack.formulas.per_segment
-    ]
-    values = {
-        name: float(element(scope.value(name), index)) for name in (*SUMMARY_VALUES, *reported)
-    }
-    sizing = [
-        result
-        for result, check in zip(checks, judgement.checks, strict=True)
-        if result.status == Status.FAIL
-        or (check.spec.sizes and result.status in (Status.PASS, Status.WARN))
-    ]
-    return Assessment(
-        model=family.model_code(row),
-        order_code=order_code(family, row, judgement.load.values.get("motor_shaft_mm")),
-        vendor=family.manifest.vendor,
-        series=family.word("series", row),
-        frame=family.word("frame", row),
-        ratio=float(family.word("ratio", row)),
-        ratings=family.ratings(row, HEADLINE_RATINGS),
-        verdict=verdict_in(facts),
-        quantities={name: value for name, value in values.items() if not math.isnan(value)},
-        checks=checks,
-        limiting=max(sizing, key=lambda r: (r.status == Status.FAIL, r.utilisation), default=None),
-        notes=_notes(judgement, index, facts),
-        rules_hash=pack.hash,
-        catalog_hash=catalog_hash,
-    )
+_REPORTED_INPUTS = (*SUMMARY_VALUES, "load_inertia_kgm2")
+_STATUSES = list(Status)
 
 
-def reject(judgement: Judgement, index: int) -> Rejection:
-    family, row = judgement.pack.family, int(judgement.rows[index])
-    failed = [
-        _explain(judgement, n, index)
-        for n, status in enumerate(judgement.statuses[:, index].tolist())
-        if status == Status.FAIL
-    ]
-    failed.sort(key=lambda result: -result.utilisation)
-    return Rejection(
-        family.word("frame", row), family.manifest.vendor, family.model_code(row), failed
-    )
+class Explainer:
+    """`index` counts through `chosen`. Each array is read once for all of them, which is far
+    quicker than picking single numbers out of it."""
 
+    def __init__(self, judgement: Judgement, chosen: Rows, catalog_hash: str) -> None:
+        self.pack, self.catalog_hash = judgement.pack, catalog_hash
+        self.rows: list[int] = judgement.rows[chosen].tolist()
+        self._judgement, self._chosen = judgement, chosen
+        self._verdicts = judgement.verdicts[chosen].tolist()
+        self._statuses = judgement.statuses[:, chosen].T.tolist()
+        self._columns: dict[int, list[tuple[Any, ...]]] = {}
 
-def order_code(family: Family, row: int, shaft_mm: object) -> str:
-    codes = [family.model_code(row)]
-    for option in family.manifest.options:
-        if word := family.word(option.column, row):
-            if option.shaft_separator and isinstance(shaft_mm, float):
-                word += f"{option.shaft_separator}{shaft_mm:g}"
-            codes.append(word)
-    return "-".join(codes)
+    def verdict(self, index: int) -> Verdict:
+        return Verdict(self._verdicts[index])
 
+    def assess(self, index: int) -> Assessment:
+        pack, family, row = self.pack, self.pack.family, self.rows[index]
+        checks = [self._explain(n, index) for n in range(len(self._judgement.checks))]
+        facts = pack.decider.decide(check_fact(check.id, check.status) for check in checks)
+        sizing = [
+            result
+            for result, check in zip(checks, self._judgement.checks, strict=True)
+            if result.status == Status.FAIL
+            or (check.spec.sizes and result.status in (Status.PASS, Status.WARN))
+        ]
+        order_code, parts = order(family, row, self._judgement.case.motor, self._judgement.typed)
+        return Assessment(
+            model=family.model_code(row),
+            order_code=order_code,
+            order_parts=parts,
+            vendor=family.manifest.vendor,
+            series=family.word("series", row),
+            frame=family.word("frame", row),
+            ratio=float(family.word("ratio", row)),
+            ratings=family.ratings(row, HEADLINE_RATINGS),
+            verdict=verdict_in(facts),
+            quantities={
+                name: values[index]
+                for name, values in self._quantities.items()
+                if not math.isnan(values[index])
+            },
+            checks=checks,
+            limiting=max(sizing, key=lambda r: (r.status == Status.FAIL, r.overload), default=None),
+            notes=self._notes(index, facts),
+            rules_hash=pack.hash,
+            catalog_hash=self.catalog_hash,
+        )
 
-def _explain(judgement: Judgement, position: int, index: int) -> CheckResult:
-    check, outcome = judgement.checks[position], judgement.outcomes[position]
-    spec = check.spec
-    status = Status(judgement.statuses[position, index])
-    demand, limit, warn_above, floor = (
-        float(element(values, index))
-        for values in (outcome.demand, outcome.limit, outcome.warn_above, outcome.floor)
-    )
-    missing = [name for name, where in outcome.missing.items() if element(where, index)]
-    if element(outcome.applies, index) == 0:
-        missing, message = [], f"Does not apply; it is for when {spec.when}."
-    elif status == Status.SKIPPED:
-        missing = list(dict.fromkeys(duty_field(name) for name in missing if name in INPUTS))
-        message = f"Not checked: the duty does not give {', '.join(missing)}."
-    elif status == Status.UNKNOWN:
-        message = _wanted(judgement.pack, missing)
-    else:
-        broken = status != Status.PASS
-        message = comparison(spec.title, demand, limit, warn_above, floor, spec.unit, broken=broken)
-        if broken:
-            message += f" {fill(spec.advice or '', judgement.scope, index)}"
-    judged = status not in (Status.SKIPPED, Status.UNKNOWN)
-    return CheckResult(
-        id=spec.id,
-        title=spec.title or "",
-        status=status,
-        demand=math.nan if status == Status.SKIPPED else demand,
-        limit=floor if demand < floor else limit,
-        warn_above=warn_above if check.warn_above else math.nan,
-        unit=spec.unit,
-        utilisation=float(judgement.utilisations[position, index]) if judged else math.nan,
-        source=check.source,
-        message=message,
-        missing=missing,
-    )
+    def reject(self, index: int) -> Rejection:
+        family, row = self.pack.family, self.rows[index]
+        statuses = enumerate(self._statuses[index])
+        failed = [self._explain(n, index) for n, status in statuses if status == Status.FAIL]
+        return Rejection(
+            frame=family.word("frame", row),
+            vendor=family.manifest.vendor,
+            model=family.model_code(row),
+            order_code=order(family, row, self._judgement.case.motor)[0],
+            checks=sorted(failed, key=lambda result: -result.overload),
+        )
+
+    def _pick(self, values: Any) -> list[Any]:
+        if np.ndim(values):
+            return list(values[self._chosen].tolist())
+        return [np.asarray(values).item()] * len(self._chosen)
+
+    @cached_property
+    def _quantities(self) -> dict[str, list[float]]:
+        shown = [
+            name
+            for name, spec in self.pack.quantities.items()
+            if not spec.hidden and name not in self.pack.formulas.per_segment
+        ]
+        scope = self._judgement.scope
+        return {name: self._pick(scope.value(name)) for name in (*_REPORTED_INPUTS, *shown)}
+
+    def _column(self, position: int) -> list[tuple[Any, ...]]:
+        """For each chosen variant: a check's numbers, then the names that it lacks."""
+        if position not in self._columns:
+            found = self._judgement.outcomes[position]
+            masks = {name: self._pick(where) for name, where in found.missing.items()}
+            lacking = [
+                tuple(name for name, where in masks.items() if where[index])
+                for index in range(len(self.rows))
+            ]
+            numbers = (found.applies, found.demand, found.limit, found.warn_above, found.floor)
+            columns = map(self._pick, (*numbers, found.utilisation))
+            self._columns[position] = list(zip(*columns, lacking, strict=True))
+        return self._columns[position]
+
+    def _explain(self, position: int, index: int) -> CheckResult:
+        check = self._judgement.checks[position]
+        spec = check.spec
+        status = _STATUSES[self._statuses[index][position]]
+        applies, demand, limit, warn_above, floor, used, lacking = self._column(position)[index]
+        missing = list(lacking)
+        if applies == 0:
+            missing, message = [], f"Does not apply; it is for when {spec.when}."
+        elif status == Status.SKIPPED:
+            missing = list(dict.fromkeys(duty_field(name) for name in lacking if name in INPUTS))
+            message = f"Not checked: the duty does not give {', '.join(missing)}."
+        elif status == Status.UNKNOWN:
+            message = _wanted(self.pack, missing)
+        else:
+            broken = status != Status.PASS
+            bounds = (limit, warn_above, floor)
+            message = comparison(spec.title, demand, *bounds, spec.unit, broken=broken)
+            if broken:
+                message += f" {self._fill(spec.advice or '', index)}"
+        return CheckResult(
+            id=spec.id,
+            title=spec.title or "",
+            status=status,
+            demand=math.nan if status == Status.SKIPPED else demand,
+            limit=floor if demand < floor else limit,
+            warn_above=warn_above if check.warn_above else math.nan,
+            unit=spec.unit,
+            utilisation=math.nan if status in (Status.SKIPPED, Status.UNKNOWN) else used,
+            source=check.source,
+            message=message,
+            missing=missing,
+        )
+
+    def _fill(self, text: str, index: int) -> str:
+        return fill(text, self._judgement.scope, self._chosen.item(index))
+
+    def _notes(self, index: int, facts: frozenset[str]) -> list[Note]:
+        notes = [
+            Note(spec.id, f"{spec.title}. {self._fill(spec.advice, index)}", spec.source or "")
+            for spec in self.pack.consequences.values()
+            if spec.id in facts and spec.title and spec.advice
+        ]
+        for name, column in self._judgement.supplied.items():
+            value = column[self._chosen[index]]
+            if math.isnan(self.pack.family.numbers(name)[self.rows[index]]) and not math.isnan(
+                value
+            ):
+                message = f"{name} = {readable(value)} comes from the duty, not the catalogue."
+                notes.append(Note("supplied_figure", message, "The duty"))
+        return notes
 
 
 def _wanted(pack: Pack, figures: list[str]) -> str:
@@ -117,19 +169,3 @@ def _wanted(pack: Pack, figures: list[str]) -> str:
         f"Cannot be checked: the catalogue gives no {', '.join(figures)}.{''.join(about)} "
         "Give it under `figures` in the duty."
     )
-
-
-def _notes(judgement: Judgement, index: int, facts: frozenset[str]) -> list[Note]:
-    notes = [
-        Note(
-            spec.id, f"{spec.title}. {fill(spec.advice, judgement.scope, index)}", spec.source or ""
-        )
-        for spec in judgement.pack.consequences.values()
-        if spec.id in facts and spec.title and spec.advice
-    ]
-    for name, column in judgement.supplied.items():
-        printed = judgement.pack.family.numbers(name)[judgement.rows[index]]
-        if math.isnan(printed) and not math.isnan(column[index]):
-            message = f"{name} = {readable(column[index])} comes from the duty, not the catalogue."
-            notes.append(Note("supplied_figure", message, "The duty"))
-    return notes

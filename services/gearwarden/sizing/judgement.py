@@ -1,7 +1,6 @@
 """One family's variants judged against one load, all at once."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,34 +8,27 @@ import numpy as np
 
 from gearwarden.catalog.family import Rows
 from gearwarden.errors import InputError, did_you_mean
-from gearwarden.load.duty import Duty, Figure
-from gearwarden.load.summary import LoadSummary, summarise
+from gearwarden.load.duty import Figure
+from gearwarden.load.summary import LoadSummary
 from gearwarden.rulebook.checks import Status
-from gearwarden.rulebook.decisions import Verdict
 from gearwarden.rulebook.library import Library
 from gearwarden.rulebook.pack import Pack
+from gearwarden.sizing.case import Case as Case
+from gearwarden.sizing.ordering import parts_without_code
 
 # Breaks ties between ratios when the duty names no motor. No check depends on it.
 USUAL_MOTOR_SPEED_RPM = 3000.0
 
 
-@dataclass(frozen=True)
-class Case:
-    """What a reducer is judged against, however it was stated or measured."""
-
-    load: LoadSummary
-    figures: Sequence[Figure] = ()
-
-    @classmethod
-    def of(cls, duty: Duty) -> "Case":
-        return cls(summarise(duty), duty.figures)
-
-
 class Judgement:
-    def __init__(self, pack: Pack, rows: Rows, case: Case) -> None:
-        self.pack, self.rows, self.load = pack, rows, case.load
+    def __init__(self, pack: Pack, rows: Rows, case: Case, typed: Sequence[str] = ()) -> None:
+        """`typed` holds the codes of parts that the user has already chosen."""
+        self.pack, self.rows, self.case, self.typed = pack, rows, case, typed
+        load = case.load
+        if (lacking := parts_without_code(pack.family, rows, case.motor, typed)) is not None:
+            load = LoadSummary({**load.values, "parts_without_code": lacking}, load.spectrum)
         self.supplied = supplied_figures(pack, rows, case.figures)
-        self.scope = pack.scope(rows, case.load, self.supplied)
+        self.scope = pack.scope(rows, load, self.supplied)
         self.checks = pack.checks_of("duty")
         self.outcomes = [check.judge(self.scope) for check in self.checks]
         self.statuses = self._stack([outcome.status for outcome in self.outcomes], np.int8)
@@ -49,10 +41,6 @@ class Judgement:
         return table
 
     @cached_property
-    def utilisations(self) -> Any:
-        return self._stack([outcome.utilisation for outcome in self.outcomes], float)
-
-    @cached_property
     def verdicts(self) -> Any:
         occurring = np.bitwise_or.reduce(1 << self.statuses, axis=0, initial=0)
         verdict_of = np.zeros(1 << len(Status), dtype=np.int8)
@@ -60,31 +48,49 @@ class Judgement:
             verdict_of[bits] = self.pack.decider.verdict(s for s in Status if bits >> s & 1)
         return verdict_of[occurring]
 
-    def ranking(self) -> Rows:
-        """Positions in `rows`, from the best variant to the worst."""
-        family = self.pack.family
-        failed = self.statuses == Status.FAIL
-        overload = np.where(failed, self.utilisations, 0).max(axis=0, initial=0)
-        # The highest ratio that the motor can turn asks the least torque of it.
+    def best_of_each_frame(self) -> Rows:
+        """Positions in `rows`: one for each frame, in the catalog's order."""
+        frame = self.pack.family.frame_of[self.rows]
+        left = np.arange(len(self.rows))
+        # Each key drops the variants that another of their frame beats, so later keys cost little.
+        for key in self._keys():
+            values = key(left)
+            best = np.full(self.pack.family.frame_count, np.inf)
+            np.minimum.at(best, frame[left], values.astype(float))
+            left = left[values == best[frame[left]]]
+        return left[np.argsort(frame[left])]
+
+    def _keys(self) -> list[Callable[[Rows], Any]]:
+        """What makes one variant better than another, the weightiest first. Lower is better."""
+        family, values = self.pack.family, self.case.load.values
         ratio = family.numbers("ratio")[self.rows]
-        values = self.load.values
+        # The highest ratio that the motor can turn asks the least torque of it.
         motor_rpm = values.get("motor_max_speed_rpm", USUAL_MOTOR_SPEED_RPM)
         too_high = ratio * values["peak_speed_rpm"] > motor_rpm
-        return np.lexsort(
-            (
-                self.rows,
-                np.where(too_high, ratio, -ratio),
-                too_high,
-                family.preference[self.rows],
-                (self.statuses >= Status.UNKNOWN).sum(axis=0),
-                overload,
-                failed.sum(axis=0),
-                self.verdicts,
-            )
-        )
+        ratio_keys: list[Callable[[Rows], Any]] = [
+            lambda at: too_high[at],
+            lambda at: np.where(too_high[at], ratio[at], -ratio[at]),
+        ]
+        if "nominal_ratio" in values:
+            ratio_keys = [lambda at: np.abs(ratio[at] - values["nominal_ratio"])]
+        return [
+            lambda at: self.verdicts[at],
+            lambda at: (self.statuses[:, at] == Status.FAIL).sum(axis=0),
+            self._overload,
+            lambda at: (self.statuses[:, at] >= Status.UNKNOWN).sum(axis=0),
+            lambda at: family.preference[self.rows[at]],
+            *ratio_keys,
+            lambda at: at,
+        ]
 
-    def verdict(self, index: int) -> Verdict:
-        return Verdict(self.verdicts[index])
+    def _overload(self, at: Rows) -> Any:
+        """The utilisation of each variant's worst failure; 0 where it has none."""
+        worst = np.zeros(len(at))
+        failed = self.statuses[:, at] == Status.FAIL
+        for n in np.flatnonzero(failed.any(axis=1)).tolist():
+            used = np.broadcast_to(self.outcomes[n].utilisation, self.rows.shape)[at]
+            worst = np.fmax(worst, np.where(failed[n], used, 0))
+        return worst
 
 
 def supplied_figures(pack: Pack, rows: Rows, figures: Sequence[Figure]) -> dict[str, Any]:
@@ -92,12 +98,8 @@ def supplied_figures(pack: Pack, rows: Rows, figures: Sequence[Figure]) -> dict[
     family = pack.family
     columns: dict[str, Any] = {}
     for figure in figures:
-        wanted = figure.model.upper()
-        named = np.strings.upper(family.words("frame")[rows]) == wanted
-        for code, row in family.models.items():
-            if wanted in (code.upper(), code.upper().rpartition("-")[0]):
-                named |= family.model_of[rows] == family.model_of[row]
-        if named.any():
+        models = family.models_called(figure.model)
+        if models and (named := np.isin(family.model_of[rows], models)).any():
             earlier = columns.get(figure.name, np.nan)
             columns[figure.name] = np.where(named, figure.value, earlier)
     return columns
@@ -107,13 +109,12 @@ def require_usable(figures: Sequence[Figure], library: Library, place: str = "fi
     """A figure that reaches no formula would leave its check unknown without a word."""
     for index, figure in enumerate(figures):
         for family, pack in library.packs.items():
-            rows = np.arange(len(family))
-            if supplied := supplied_figures(pack, rows, [figure]):
+            if models := family.models_called(figure.model):
                 known = {*pack.figures, *family.number_columns}
                 if figure.name not in known:
                     cause = f"no figure is called {figure.name}{did_you_mean(figure.name, known)}"
                     raise InputError(f"{place}[{index}].name", cause)
-                named = ~np.isnan(supplied[figure.name])
+                named = np.isin(family.model_of, models)
                 if not np.isnan(family.numbers(figure.name)[named]).any():
                     cause = f"the catalogue gives {figure.name} for {figure.model}, and that stands"
                     raise InputError(f"{place}[{index}].name", cause)

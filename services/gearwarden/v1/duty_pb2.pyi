@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from gearwarden.v1 import mechanism_pb2 as _mechanism_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
@@ -22,6 +23,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 class Duty(_message.Message):
     """What a reducer must do. A duty file is this message in YAML or JSON.
     Values are at the reducer's output. A check whose input is left out is skipped.
+    State the motion in one way: `segments`, `mechanism` with `move`, or `quick_selection`.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -41,6 +43,10 @@ class Duty(_message.Message):
     HUMIDITY_PERCENT_FIELD_NUMBER: _builtins.int
     ALTITUDE_M_FIELD_NUMBER: _builtins.int
     FIGURES_FIELD_NUMBER: _builtins.int
+    MECHANISM_FIELD_NUMBER: _builtins.int
+    MOVE_FIELD_NUMBER: _builtins.int
+    QUICK_SELECTION_FIELD_NUMBER: _builtins.int
+    FIXED_MEMBER_FIELD_NUMBER: _builtins.int
     load_inertia_kgm2: _builtins.float
     """Of the load, about the output axis."""
     ambient_c: _builtins.float
@@ -59,6 +65,8 @@ class Duty(_message.Message):
     """Relative humidity."""
     altitude_m: _builtins.float
     """Above sea level."""
+    fixed_member: _builtins.str
+    """case or flange: the member that is held, where the ratio depends on it."""
     @_builtins.property
     def segments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Segment]:
         """One cycle, pauses included: at most 100,000 segments, one of them with motion."""
@@ -83,6 +91,18 @@ class Duty(_message.Message):
     def figures(self) -> _containers.RepeatedCompositeFieldContainer[Global___Figure]:
         """Figures that a catalogue lacks."""
 
+    @_builtins.property
+    def mechanism(self) -> _mechanism_pb2.Mechanism:
+        """The machine, from which the torques, the inertia and the bearing load are worked out."""
+
+    @_builtins.property
+    def move(self) -> _mechanism_pb2.Move:
+        """What the mechanism does."""
+
+    @_builtins.property
+    def quick_selection(self) -> Global___QuickSelection:
+        """A motor's rating, for a first choice before the cycle is known."""
+
     def __init__(
         self,
         *,
@@ -101,15 +121,21 @@ class Duty(_message.Message):
         humidity_percent: _builtins.float | None = ...,
         altitude_m: _builtins.float | None = ...,
         figures: _abc.Iterable[Global___Figure] | None = ...,
+        mechanism: _mechanism_pb2.Mechanism | None = ...,
+        move: _mechanism_pb2.Move | None = ...,
+        quick_selection: Global___QuickSelection | None = ...,
+        fixed_member: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_altitude_m", b"_altitude_m", "_ambient_c", b"_ambient_c", "_humidity_percent", b"_humidity_percent", "_load_inertia_kgm2", b"_load_inertia_kgm2", "_max_tilt_arcmin", b"_max_tilt_arcmin", "_min_resonance_hz", b"_min_resonance_hz", "_reliability_percent", b"_reliability_percent", "_safety_factor", b"_safety_factor", "_surface_temperature_c", b"_surface_temperature_c", "altitude_m", b"altitude_m", "ambient_c", b"ambient_c", "emergency_stop", b"emergency_stop", "external_load", b"external_load", "humidity_percent", b"humidity_percent", "load_inertia_kgm2", b"load_inertia_kgm2", "max_tilt_arcmin", b"max_tilt_arcmin", "min_resonance_hz", b"min_resonance_hz", "motor", b"motor", "reliability_percent", b"reliability_percent", "required_life", b"required_life", "safety_factor", b"safety_factor", "surface_temperature_c", b"surface_temperature_c"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_altitude_m", b"_altitude_m", "_ambient_c", b"_ambient_c", "_fixed_member", b"_fixed_member", "_humidity_percent", b"_humidity_percent", "_load_inertia_kgm2", b"_load_inertia_kgm2", "_max_tilt_arcmin", b"_max_tilt_arcmin", "_min_resonance_hz", b"_min_resonance_hz", "_reliability_percent", b"_reliability_percent", "_safety_factor", b"_safety_factor", "_surface_temperature_c", b"_surface_temperature_c", "altitude_m", b"altitude_m", "ambient_c", b"ambient_c", "emergency_stop", b"emergency_stop", "external_load", b"external_load", "fixed_member", b"fixed_member", "humidity_percent", b"humidity_percent", "load_inertia_kgm2", b"load_inertia_kgm2", "max_tilt_arcmin", b"max_tilt_arcmin", "mechanism", b"mechanism", "min_resonance_hz", b"min_resonance_hz", "motor", b"motor", "move", b"move", "quick_selection", b"quick_selection", "reliability_percent", b"reliability_percent", "required_life", b"required_life", "safety_factor", b"safety_factor", "surface_temperature_c", b"surface_temperature_c"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_altitude_m", b"_altitude_m", "_ambient_c", b"_ambient_c", "_humidity_percent", b"_humidity_percent", "_load_inertia_kgm2", b"_load_inertia_kgm2", "_max_tilt_arcmin", b"_max_tilt_arcmin", "_min_resonance_hz", b"_min_resonance_hz", "_reliability_percent", b"_reliability_percent", "_safety_factor", b"_safety_factor", "_surface_temperature_c", b"_surface_temperature_c", "altitude_m", b"altitude_m", "ambient_c", b"ambient_c", "emergency_stop", b"emergency_stop", "external_load", b"external_load", "figures", b"figures", "humidity_percent", b"humidity_percent", "load_inertia_kgm2", b"load_inertia_kgm2", "max_tilt_arcmin", b"max_tilt_arcmin", "min_resonance_hz", b"min_resonance_hz", "motor", b"motor", "reliability_percent", b"reliability_percent", "required_life", b"required_life", "safety_factor", b"safety_factor", "segments", b"segments", "surface_temperature_c", b"surface_temperature_c"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_altitude_m", b"_altitude_m", "_ambient_c", b"_ambient_c", "_fixed_member", b"_fixed_member", "_humidity_percent", b"_humidity_percent", "_load_inertia_kgm2", b"_load_inertia_kgm2", "_max_tilt_arcmin", b"_max_tilt_arcmin", "_min_resonance_hz", b"_min_resonance_hz", "_reliability_percent", b"_reliability_percent", "_safety_factor", b"_safety_factor", "_surface_temperature_c", b"_surface_temperature_c", "altitude_m", b"altitude_m", "ambient_c", b"ambient_c", "emergency_stop", b"emergency_stop", "external_load", b"external_load", "figures", b"figures", "fixed_member", b"fixed_member", "humidity_percent", b"humidity_percent", "load_inertia_kgm2", b"load_inertia_kgm2", "max_tilt_arcmin", b"max_tilt_arcmin", "mechanism", b"mechanism", "min_resonance_hz", b"min_resonance_hz", "motor", b"motor", "move", b"move", "quick_selection", b"quick_selection", "reliability_percent", b"reliability_percent", "required_life", b"required_life", "safety_factor", b"safety_factor", "segments", b"segments", "surface_temperature_c", b"surface_temperature_c"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__altitude_m: _TypeAlias = _typing.Literal["altitude_m"]  # noqa: Y015
     _WhichOneofArgType__altitude_m: _TypeAlias = _typing.Literal["_altitude_m", b"_altitude_m"]  # noqa: Y015
     _WhichOneofReturnType__ambient_c: _TypeAlias = _typing.Literal["ambient_c"]  # noqa: Y015
     _WhichOneofArgType__ambient_c: _TypeAlias = _typing.Literal["_ambient_c", b"_ambient_c"]  # noqa: Y015
+    _WhichOneofReturnType__fixed_member: _TypeAlias = _typing.Literal["fixed_member"]  # noqa: Y015
+    _WhichOneofArgType__fixed_member: _TypeAlias = _typing.Literal["_fixed_member", b"_fixed_member"]  # noqa: Y015
     _WhichOneofReturnType__humidity_percent: _TypeAlias = _typing.Literal["humidity_percent"]  # noqa: Y015
     _WhichOneofArgType__humidity_percent: _TypeAlias = _typing.Literal["_humidity_percent", b"_humidity_percent"]  # noqa: Y015
     _WhichOneofReturnType__load_inertia_kgm2: _TypeAlias = _typing.Literal["load_inertia_kgm2"]  # noqa: Y015
@@ -128,6 +154,8 @@ class Duty(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__altitude_m) -> _WhichOneofReturnType__altitude_m | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__ambient_c) -> _WhichOneofReturnType__ambient_c | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed_member) -> _WhichOneofReturnType__fixed_member | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__humidity_percent) -> _WhichOneofReturnType__humidity_percent | None: ...
     @_typing.overload
@@ -186,6 +214,63 @@ class Segment(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__peak_speed_rpm) -> _WhichOneofReturnType__peak_speed_rpm | None: ...
 
 Global___Segment: _TypeAlias = Segment  # noqa: Y015
+
+@_typing.final
+class QuickSelection(_message.Message):
+    """A motor held at its rating behind a ratio, with no loss in between."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MOTOR_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    MOTOR_SPEED_RPM_FIELD_NUMBER: _builtins.int
+    RATIO_FIELD_NUMBER: _builtins.int
+    DUTY_PERCENT_FIELD_NUMBER: _builtins.int
+    CYCLE_TIME_S_FIELD_NUMBER: _builtins.int
+    motor_torque_nm: _builtins.float
+    """The motor's rated torque. Required."""
+    motor_speed_rpm: _builtins.float
+    """The motor's rated speed. Required."""
+    ratio: _builtins.float
+    """The ratio wanted; the nearest that a frame has is chosen. Required."""
+    duty_percent: _builtins.float
+    """The share of the time that it runs; 100 if left out."""
+    cycle_time_s: _builtins.float
+    """One run and one pause; 60 if left out."""
+    def __init__(
+        self,
+        *,
+        motor_torque_nm: _builtins.float | None = ...,
+        motor_speed_rpm: _builtins.float | None = ...,
+        ratio: _builtins.float | None = ...,
+        duty_percent: _builtins.float | None = ...,
+        cycle_time_s: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cycle_time_s", b"_cycle_time_s", "_duty_percent", b"_duty_percent", "_motor_speed_rpm", b"_motor_speed_rpm", "_motor_torque_nm", b"_motor_torque_nm", "_ratio", b"_ratio", "cycle_time_s", b"cycle_time_s", "duty_percent", b"duty_percent", "motor_speed_rpm", b"motor_speed_rpm", "motor_torque_nm", b"motor_torque_nm", "ratio", b"ratio"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cycle_time_s", b"_cycle_time_s", "_duty_percent", b"_duty_percent", "_motor_speed_rpm", b"_motor_speed_rpm", "_motor_torque_nm", b"_motor_torque_nm", "_ratio", b"_ratio", "cycle_time_s", b"cycle_time_s", "duty_percent", b"duty_percent", "motor_speed_rpm", b"motor_speed_rpm", "motor_torque_nm", b"motor_torque_nm", "ratio", b"ratio"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cycle_time_s: _TypeAlias = _typing.Literal["cycle_time_s"]  # noqa: Y015
+    _WhichOneofArgType__cycle_time_s: _TypeAlias = _typing.Literal["_cycle_time_s", b"_cycle_time_s"]  # noqa: Y015
+    _WhichOneofReturnType__duty_percent: _TypeAlias = _typing.Literal["duty_percent"]  # noqa: Y015
+    _WhichOneofArgType__duty_percent: _TypeAlias = _typing.Literal["_duty_percent", b"_duty_percent"]  # noqa: Y015
+    _WhichOneofReturnType__motor_speed_rpm: _TypeAlias = _typing.Literal["motor_speed_rpm"]  # noqa: Y015
+    _WhichOneofArgType__motor_speed_rpm: _TypeAlias = _typing.Literal["_motor_speed_rpm", b"_motor_speed_rpm"]  # noqa: Y015
+    _WhichOneofReturnType__motor_torque_nm: _TypeAlias = _typing.Literal["motor_torque_nm"]  # noqa: Y015
+    _WhichOneofArgType__motor_torque_nm: _TypeAlias = _typing.Literal["_motor_torque_nm", b"_motor_torque_nm"]  # noqa: Y015
+    _WhichOneofReturnType__ratio: _TypeAlias = _typing.Literal["ratio"]  # noqa: Y015
+    _WhichOneofArgType__ratio: _TypeAlias = _typing.Literal["_ratio", b"_ratio"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cycle_time_s) -> _WhichOneofReturnType__cycle_time_s | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__duty_percent) -> _WhichOneofReturnType__duty_percent | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__motor_speed_rpm) -> _WhichOneofReturnType__motor_speed_rpm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__motor_torque_nm) -> _WhichOneofReturnType__motor_torque_nm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ratio) -> _WhichOneofReturnType__ratio | None: ...
+
+Global___QuickSelection: _TypeAlias = QuickSelection  # noqa: Y015
 
 @_typing.final
 class RequiredLife(_message.Message):
@@ -340,6 +425,11 @@ class Motor(_message.Message):
     INERTIA_KGM2_FIELD_NUMBER: _builtins.int
     MAX_INERTIA_RATIO_FIELD_NUMBER: _builtins.int
     SHAFT_MM_FIELD_NUMBER: _builtins.int
+    SHAFT_STYLE_FIELD_NUMBER: _builtins.int
+    SHAFT_LENGTH_MM_FIELD_NUMBER: _builtins.int
+    PILOT_MM_FIELD_NUMBER: _builtins.int
+    BOLT_CIRCLE_MM_FIELD_NUMBER: _builtins.int
+    BOLT_FIELD_NUMBER: _builtins.int
     rated_torque_nm: _builtins.float
     """Continuous torque."""
     max_torque_nm: _builtins.float
@@ -354,6 +444,16 @@ class Motor(_message.Message):
     """The most load inertia that the drive can control, as a multiple of the rotor's."""
     shaft_mm: _builtins.float
     """The shaft's diameter."""
+    shaft_style: _builtins.str
+    """keyed, plain or tapered."""
+    shaft_length_mm: _builtins.float
+    """From the motor's face to the end of the shaft."""
+    pilot_mm: _builtins.float
+    """The diameter of the spigot that centres the motor."""
+    bolt_circle_mm: _builtins.float
+    """The diameter of the circle of mounting bolts."""
+    bolt: _builtins.str
+    """The thread of the mounting bolts, such as M8."""
     def __init__(
         self,
         *,
@@ -364,11 +464,20 @@ class Motor(_message.Message):
         inertia_kgm2: _builtins.float | None = ...,
         max_inertia_ratio: _builtins.float | None = ...,
         shaft_mm: _builtins.float | None = ...,
+        shaft_style: _builtins.str | None = ...,
+        shaft_length_mm: _builtins.float | None = ...,
+        pilot_mm: _builtins.float | None = ...,
+        bolt_circle_mm: _builtins.float | None = ...,
+        bolt: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_inertia_kgm2", b"_inertia_kgm2", "_max_inertia_ratio", b"_max_inertia_ratio", "_max_speed_rpm", b"_max_speed_rpm", "_max_torque_nm", b"_max_torque_nm", "_rated_speed_rpm", b"_rated_speed_rpm", "_rated_torque_nm", b"_rated_torque_nm", "_shaft_mm", b"_shaft_mm", "inertia_kgm2", b"inertia_kgm2", "max_inertia_ratio", b"max_inertia_ratio", "max_speed_rpm", b"max_speed_rpm", "max_torque_nm", b"max_torque_nm", "rated_speed_rpm", b"rated_speed_rpm", "rated_torque_nm", b"rated_torque_nm", "shaft_mm", b"shaft_mm"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bolt", b"_bolt", "_bolt_circle_mm", b"_bolt_circle_mm", "_inertia_kgm2", b"_inertia_kgm2", "_max_inertia_ratio", b"_max_inertia_ratio", "_max_speed_rpm", b"_max_speed_rpm", "_max_torque_nm", b"_max_torque_nm", "_pilot_mm", b"_pilot_mm", "_rated_speed_rpm", b"_rated_speed_rpm", "_rated_torque_nm", b"_rated_torque_nm", "_shaft_length_mm", b"_shaft_length_mm", "_shaft_mm", b"_shaft_mm", "_shaft_style", b"_shaft_style", "bolt", b"bolt", "bolt_circle_mm", b"bolt_circle_mm", "inertia_kgm2", b"inertia_kgm2", "max_inertia_ratio", b"max_inertia_ratio", "max_speed_rpm", b"max_speed_rpm", "max_torque_nm", b"max_torque_nm", "pilot_mm", b"pilot_mm", "rated_speed_rpm", b"rated_speed_rpm", "rated_torque_nm", b"rated_torque_nm", "shaft_length_mm", b"shaft_length_mm", "shaft_mm", b"shaft_mm", "shaft_style", b"shaft_style"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_inertia_kgm2", b"_inertia_kgm2", "_max_inertia_ratio", b"_max_inertia_ratio", "_max_speed_rpm", b"_max_speed_rpm", "_max_torque_nm", b"_max_torque_nm", "_rated_speed_rpm", b"_rated_speed_rpm", "_rated_torque_nm", b"_rated_torque_nm", "_shaft_mm", b"_shaft_mm", "inertia_kgm2", b"inertia_kgm2", "max_inertia_ratio", b"max_inertia_ratio", "max_speed_rpm", b"max_speed_rpm", "max_torque_nm", b"max_torque_nm", "rated_speed_rpm", b"rated_speed_rpm", "rated_torque_nm", b"rated_torque_nm", "shaft_mm", b"shaft_mm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bolt", b"_bolt", "_bolt_circle_mm", b"_bolt_circle_mm", "_inertia_kgm2", b"_inertia_kgm2", "_max_inertia_ratio", b"_max_inertia_ratio", "_max_speed_rpm", b"_max_speed_rpm", "_max_torque_nm", b"_max_torque_nm", "_pilot_mm", b"_pilot_mm", "_rated_speed_rpm", b"_rated_speed_rpm", "_rated_torque_nm", b"_rated_torque_nm", "_shaft_length_mm", b"_shaft_length_mm", "_shaft_mm", b"_shaft_mm", "_shaft_style", b"_shaft_style", "bolt", b"bolt", "bolt_circle_mm", b"bolt_circle_mm", "inertia_kgm2", b"inertia_kgm2", "max_inertia_ratio", b"max_inertia_ratio", "max_speed_rpm", b"max_speed_rpm", "max_torque_nm", b"max_torque_nm", "pilot_mm", b"pilot_mm", "rated_speed_rpm", b"rated_speed_rpm", "rated_torque_nm", b"rated_torque_nm", "shaft_length_mm", b"shaft_length_mm", "shaft_mm", b"shaft_mm", "shaft_style", b"shaft_style"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bolt: _TypeAlias = _typing.Literal["bolt"]  # noqa: Y015
+    _WhichOneofArgType__bolt: _TypeAlias = _typing.Literal["_bolt", b"_bolt"]  # noqa: Y015
+    _WhichOneofReturnType__bolt_circle_mm: _TypeAlias = _typing.Literal["bolt_circle_mm"]  # noqa: Y015
+    _WhichOneofArgType__bolt_circle_mm: _TypeAlias = _typing.Literal["_bolt_circle_mm", b"_bolt_circle_mm"]  # noqa: Y015
     _WhichOneofReturnType__inertia_kgm2: _TypeAlias = _typing.Literal["inertia_kgm2"]  # noqa: Y015
     _WhichOneofArgType__inertia_kgm2: _TypeAlias = _typing.Literal["_inertia_kgm2", b"_inertia_kgm2"]  # noqa: Y015
     _WhichOneofReturnType__max_inertia_ratio: _TypeAlias = _typing.Literal["max_inertia_ratio"]  # noqa: Y015
@@ -377,12 +486,22 @@ class Motor(_message.Message):
     _WhichOneofArgType__max_speed_rpm: _TypeAlias = _typing.Literal["_max_speed_rpm", b"_max_speed_rpm"]  # noqa: Y015
     _WhichOneofReturnType__max_torque_nm: _TypeAlias = _typing.Literal["max_torque_nm"]  # noqa: Y015
     _WhichOneofArgType__max_torque_nm: _TypeAlias = _typing.Literal["_max_torque_nm", b"_max_torque_nm"]  # noqa: Y015
+    _WhichOneofReturnType__pilot_mm: _TypeAlias = _typing.Literal["pilot_mm"]  # noqa: Y015
+    _WhichOneofArgType__pilot_mm: _TypeAlias = _typing.Literal["_pilot_mm", b"_pilot_mm"]  # noqa: Y015
     _WhichOneofReturnType__rated_speed_rpm: _TypeAlias = _typing.Literal["rated_speed_rpm"]  # noqa: Y015
     _WhichOneofArgType__rated_speed_rpm: _TypeAlias = _typing.Literal["_rated_speed_rpm", b"_rated_speed_rpm"]  # noqa: Y015
     _WhichOneofReturnType__rated_torque_nm: _TypeAlias = _typing.Literal["rated_torque_nm"]  # noqa: Y015
     _WhichOneofArgType__rated_torque_nm: _TypeAlias = _typing.Literal["_rated_torque_nm", b"_rated_torque_nm"]  # noqa: Y015
+    _WhichOneofReturnType__shaft_length_mm: _TypeAlias = _typing.Literal["shaft_length_mm"]  # noqa: Y015
+    _WhichOneofArgType__shaft_length_mm: _TypeAlias = _typing.Literal["_shaft_length_mm", b"_shaft_length_mm"]  # noqa: Y015
     _WhichOneofReturnType__shaft_mm: _TypeAlias = _typing.Literal["shaft_mm"]  # noqa: Y015
     _WhichOneofArgType__shaft_mm: _TypeAlias = _typing.Literal["_shaft_mm", b"_shaft_mm"]  # noqa: Y015
+    _WhichOneofReturnType__shaft_style: _TypeAlias = _typing.Literal["shaft_style"]  # noqa: Y015
+    _WhichOneofArgType__shaft_style: _TypeAlias = _typing.Literal["_shaft_style", b"_shaft_style"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bolt) -> _WhichOneofReturnType__bolt | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bolt_circle_mm) -> _WhichOneofReturnType__bolt_circle_mm | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__inertia_kgm2) -> _WhichOneofReturnType__inertia_kgm2 | None: ...
     @_typing.overload
@@ -392,11 +511,17 @@ class Motor(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_torque_nm) -> _WhichOneofReturnType__max_torque_nm | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pilot_mm) -> _WhichOneofReturnType__pilot_mm | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__rated_speed_rpm) -> _WhichOneofReturnType__rated_speed_rpm | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__rated_torque_nm) -> _WhichOneofReturnType__rated_torque_nm | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__shaft_length_mm) -> _WhichOneofReturnType__shaft_length_mm | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__shaft_mm) -> _WhichOneofReturnType__shaft_mm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__shaft_style) -> _WhichOneofReturnType__shaft_style | None: ...
 
 Global___Motor: _TypeAlias = Motor  # noqa: Y015
 

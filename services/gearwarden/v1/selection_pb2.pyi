@@ -89,8 +89,11 @@ class SelectRequest(_message.Message):
     DUTY_FIELD_NUMBER: _builtins.int
     FILTER_FIELD_NUMBER: _builtins.int
     LIMIT_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     limit: _builtins.int
-    """The most candidates to return; 0 for all."""
+    """The most candidates in a page; 0 for all."""
+    page_token: _builtins.str
+    """From the previous page of the same duty and filter."""
     @_builtins.property
     def duty(self) -> _duty_pb2.Duty:
         """Required."""
@@ -105,10 +108,11 @@ class SelectRequest(_message.Message):
         duty: _duty_pb2.Duty | None = ...,
         filter: Global___Filter | None = ...,
         limit: _builtins.int = ...,
+        page_token: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["duty", b"duty", "filter", b"filter"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["duty", b"duty", "filter", b"filter", "limit", b"limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duty", b"duty", "filter", b"filter", "limit", b"limit", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -116,25 +120,96 @@ Global___SelectRequest: _TypeAlias = SelectRequest  # noqa: Y015
 
 @_typing.final
 class Filter(_message.Message):
-    """Narrows a selection. All of its conditions must hold."""
+    """Narrows a selection. All of its conditions must hold, and one on a figure that the catalogue
+    lacks does not.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
     VENDORS_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    HOLLOW_SHAFT_FIELD_NUMBER: _builtins.int
+    RIGHT_ANGLE_FIELD_NUMBER: _builtins.int
+    MIN_RATIO_FIELD_NUMBER: _builtins.int
+    MAX_RATIO_FIELD_NUMBER: _builtins.int
+    MAX_MASS_KG_FIELD_NUMBER: _builtins.int
+    MIN_TORSIONAL_RIGIDITY_NM_PER_ARCMIN_FIELD_NUMBER: _builtins.int
+    MIN_TILTING_RIGIDITY_NM_PER_ARCMIN_FIELD_NUMBER: _builtins.int
+    MAX_LOST_MOTION_ARCMIN_FIELD_NUMBER: _builtins.int
+    hollow_shaft: _builtins.bool
+    """True for only hollow shafts, false for none."""
+    right_angle: _builtins.bool
+    """True for only right-angle inputs, false for none."""
+    min_ratio: _builtins.float
+    """The lowest ratio."""
+    max_ratio: _builtins.float
+    """The highest ratio."""
+    max_mass_kg: _builtins.float
+    """The greatest mass."""
+    min_torsional_rigidity_nm_per_arcmin: _builtins.float
+    """The least torsional rigidity, after any derating for the material."""
+    min_tilting_rigidity_nm_per_arcmin: _builtins.float
+    """The least tilting rigidity, after any derating for the material."""
+    max_lost_motion_arcmin: _builtins.float
+    """The most lost motion."""
     @_builtins.property
     def vendors(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Any of these vendors, named as the catalog lists them."""
+
+    @_builtins.property
+    def series(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Any of these series."""
 
     def __init__(
         self,
         *,
         vendors: _abc.Iterable[_builtins.str] | None = ...,
+        series: _abc.Iterable[_builtins.str] | None = ...,
+        hollow_shaft: _builtins.bool | None = ...,
+        right_angle: _builtins.bool | None = ...,
+        min_ratio: _builtins.float | None = ...,
+        max_ratio: _builtins.float | None = ...,
+        max_mass_kg: _builtins.float | None = ...,
+        min_torsional_rigidity_nm_per_arcmin: _builtins.float | None = ...,
+        min_tilting_rigidity_nm_per_arcmin: _builtins.float | None = ...,
+        max_lost_motion_arcmin: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_hollow_shaft", b"_hollow_shaft", "_max_lost_motion_arcmin", b"_max_lost_motion_arcmin", "_max_mass_kg", b"_max_mass_kg", "_max_ratio", b"_max_ratio", "_min_ratio", b"_min_ratio", "_min_tilting_rigidity_nm_per_arcmin", b"_min_tilting_rigidity_nm_per_arcmin", "_min_torsional_rigidity_nm_per_arcmin", b"_min_torsional_rigidity_nm_per_arcmin", "_right_angle", b"_right_angle", "hollow_shaft", b"hollow_shaft", "max_lost_motion_arcmin", b"max_lost_motion_arcmin", "max_mass_kg", b"max_mass_kg", "max_ratio", b"max_ratio", "min_ratio", b"min_ratio", "min_tilting_rigidity_nm_per_arcmin", b"min_tilting_rigidity_nm_per_arcmin", "min_torsional_rigidity_nm_per_arcmin", b"min_torsional_rigidity_nm_per_arcmin", "right_angle", b"right_angle"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["vendors", b"vendors"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hollow_shaft", b"_hollow_shaft", "_max_lost_motion_arcmin", b"_max_lost_motion_arcmin", "_max_mass_kg", b"_max_mass_kg", "_max_ratio", b"_max_ratio", "_min_ratio", b"_min_ratio", "_min_tilting_rigidity_nm_per_arcmin", b"_min_tilting_rigidity_nm_per_arcmin", "_min_torsional_rigidity_nm_per_arcmin", b"_min_torsional_rigidity_nm_per_arcmin", "_right_angle", b"_right_angle", "hollow_shaft", b"hollow_shaft", "max_lost_motion_arcmin", b"max_lost_motion_arcmin", "max_mass_kg", b"max_mass_kg", "max_ratio", b"max_ratio", "min_ratio", b"min_ratio", "min_tilting_rigidity_nm_per_arcmin", b"min_tilting_rigidity_nm_per_arcmin", "min_torsional_rigidity_nm_per_arcmin", b"min_torsional_rigidity_nm_per_arcmin", "right_angle", b"right_angle", "series", b"series", "vendors", b"vendors"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__hollow_shaft: _TypeAlias = _typing.Literal["hollow_shaft"]  # noqa: Y015
+    _WhichOneofArgType__hollow_shaft: _TypeAlias = _typing.Literal["_hollow_shaft", b"_hollow_shaft"]  # noqa: Y015
+    _WhichOneofReturnType__max_lost_motion_arcmin: _TypeAlias = _typing.Literal["max_lost_motion_arcmin"]  # noqa: Y015
+    _WhichOneofArgType__max_lost_motion_arcmin: _TypeAlias = _typing.Literal["_max_lost_motion_arcmin", b"_max_lost_motion_arcmin"]  # noqa: Y015
+    _WhichOneofReturnType__max_mass_kg: _TypeAlias = _typing.Literal["max_mass_kg"]  # noqa: Y015
+    _WhichOneofArgType__max_mass_kg: _TypeAlias = _typing.Literal["_max_mass_kg", b"_max_mass_kg"]  # noqa: Y015
+    _WhichOneofReturnType__max_ratio: _TypeAlias = _typing.Literal["max_ratio"]  # noqa: Y015
+    _WhichOneofArgType__max_ratio: _TypeAlias = _typing.Literal["_max_ratio", b"_max_ratio"]  # noqa: Y015
+    _WhichOneofReturnType__min_ratio: _TypeAlias = _typing.Literal["min_ratio"]  # noqa: Y015
+    _WhichOneofArgType__min_ratio: _TypeAlias = _typing.Literal["_min_ratio", b"_min_ratio"]  # noqa: Y015
+    _WhichOneofReturnType__min_tilting_rigidity_nm_per_arcmin: _TypeAlias = _typing.Literal["min_tilting_rigidity_nm_per_arcmin"]  # noqa: Y015
+    _WhichOneofArgType__min_tilting_rigidity_nm_per_arcmin: _TypeAlias = _typing.Literal["_min_tilting_rigidity_nm_per_arcmin", b"_min_tilting_rigidity_nm_per_arcmin"]  # noqa: Y015
+    _WhichOneofReturnType__min_torsional_rigidity_nm_per_arcmin: _TypeAlias = _typing.Literal["min_torsional_rigidity_nm_per_arcmin"]  # noqa: Y015
+    _WhichOneofArgType__min_torsional_rigidity_nm_per_arcmin: _TypeAlias = _typing.Literal["_min_torsional_rigidity_nm_per_arcmin", b"_min_torsional_rigidity_nm_per_arcmin"]  # noqa: Y015
+    _WhichOneofReturnType__right_angle: _TypeAlias = _typing.Literal["right_angle"]  # noqa: Y015
+    _WhichOneofArgType__right_angle: _TypeAlias = _typing.Literal["_right_angle", b"_right_angle"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__hollow_shaft) -> _WhichOneofReturnType__hollow_shaft | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_lost_motion_arcmin) -> _WhichOneofReturnType__max_lost_motion_arcmin | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_mass_kg) -> _WhichOneofReturnType__max_mass_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_ratio) -> _WhichOneofReturnType__max_ratio | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_ratio) -> _WhichOneofReturnType__min_ratio | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_tilting_rigidity_nm_per_arcmin) -> _WhichOneofReturnType__min_tilting_rigidity_nm_per_arcmin | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_torsional_rigidity_nm_per_arcmin) -> _WhichOneofReturnType__min_torsional_rigidity_nm_per_arcmin | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__right_angle) -> _WhichOneofReturnType__right_angle | None: ...
 
 Global___Filter: _TypeAlias = Filter  # noqa: Y015
 
@@ -147,15 +222,31 @@ class SelectResponse(_message.Message):
     CANDIDATES_FIELD_NUMBER: _builtins.int
     REJECTED_FIELD_NUMBER: _builtins.int
     CANDIDATE_COUNT_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    NEAR_MISSES_FIELD_NUMBER: _builtins.int
+    FILTERED_OUT_COUNT_FIELD_NUMBER: _builtins.int
+    SEGMENTS_FIELD_NUMBER: _builtins.int
     candidate_count: _builtins.int
     """How many candidates there are, before `limit`."""
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    filtered_out_count: _builtins.int
+    """How many frames the filter left out."""
     @_builtins.property
     def candidates(self) -> _containers.RepeatedCompositeFieldContainer[Global___CheckResponse]:
         """The best model of each adequate frame, the smallest rated torque first."""
 
     @_builtins.property
     def rejected(self) -> _containers.RepeatedCompositeFieldContainer[Global___Rejection]:
-        """The other frames, in the same order."""
+        """The other frames, in the same order. On the first page only."""
+
+    @_builtins.property
+    def near_misses(self) -> _containers.RepeatedCompositeFieldContainer[Global___NearMiss]:
+        """When there is no candidate: the rejected frames that came nearest, the nearest first."""
+
+    @_builtins.property
+    def segments(self) -> _containers.RepeatedCompositeFieldContainer[_duty_pb2.Segment]:
+        """The cycle that a mechanism or a quick selection comes to, before the safety factor."""
 
     def __init__(
         self,
@@ -163,14 +254,102 @@ class SelectResponse(_message.Message):
         candidates: _abc.Iterable[Global___CheckResponse] | None = ...,
         rejected: _abc.Iterable[Global___Rejection] | None = ...,
         candidate_count: _builtins.int = ...,
+        next_page_token: _builtins.str = ...,
+        near_misses: _abc.Iterable[Global___NearMiss] | None = ...,
+        filtered_out_count: _builtins.int = ...,
+        segments: _abc.Iterable[_duty_pb2.Segment] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidate_count", b"candidate_count", "candidates", b"candidates", "rejected", b"rejected"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidate_count", b"candidate_count", "candidates", b"candidates", "filtered_out_count", b"filtered_out_count", "near_misses", b"near_misses", "next_page_token", b"next_page_token", "rejected", b"rejected", "segments", b"segments"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SelectResponse: _TypeAlias = SelectResponse  # noqa: Y015
+
+@_typing.final
+class NearMiss(_message.Message):
+    """A rejected frame, and what would make it fit."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    REMEDIES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> Global___Rejection:
+        """Its nearest model, and the checks that it failed."""
+
+    @_builtins.property
+    def remedies(self) -> _containers.RepeatedCompositeFieldContainer[Global___Remedy]:
+        """Any one of these is enough. Empty if no change of amount would do."""
+
+    def __init__(
+        self,
+        *,
+        rejection: Global___Rejection | None = ...,
+        remedies: _abc.Iterable[Global___Remedy] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection", "remedies", b"remedies"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NearMiss: _TypeAlias = NearMiss  # noqa: Y015
+
+@_typing.final
+class Remedy(_message.Message):
+    """Changes to the duty with which the model, judged again, no longer fails."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MESSAGE_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    message: _builtins.str
+    """In words."""
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Change]:
+        """All of them are needed."""
+
+    def __init__(
+        self,
+        *,
+        message: _builtins.str = ...,
+        changes: _abc.Iterable[Global___Change] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "message", b"message"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Remedy: _TypeAlias = Remedy  # noqa: Y015
+
+@_typing.final
+class Change(_message.Message):
+    """One amount of the duty, scaled."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    FACTOR_FIELD_NUMBER: _builtins.int
+    field: _builtins.str
+    """The duty's field. `segments.torque_nm` stands for that field of every segment."""
+    factor: _builtins.float
+    """What to multiply it by."""
+    def __init__(
+        self,
+        *,
+        field: _builtins.str = ...,
+        factor: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["factor", b"factor", "field", b"field"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Change: _TypeAlias = Change  # noqa: Y015
 
 @_typing.final
 class Rejection(_message.Message):
@@ -182,12 +361,15 @@ class Rejection(_message.Message):
     VENDOR_FIELD_NUMBER: _builtins.int
     MODEL_FIELD_NUMBER: _builtins.int
     CHECKS_FIELD_NUMBER: _builtins.int
+    ORDER_CODE_FIELD_NUMBER: _builtins.int
     frame: _builtins.str
     """The row of the vendor's rating table."""
     vendor: _builtins.str
     """As the catalog lists it."""
     model: _builtins.str
     """The frame's model that came nearest."""
+    order_code: _builtins.str
+    """That model with the options under which it was judged."""
     @_builtins.property
     def checks(self) -> _containers.RepeatedCompositeFieldContainer[Global___CheckResult]:
         """The checks that this model failed, the worst first."""
@@ -199,14 +381,171 @@ class Rejection(_message.Message):
         vendor: _builtins.str = ...,
         model: _builtins.str = ...,
         checks: _abc.Iterable[Global___CheckResult] | None = ...,
+        order_code: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["checks", b"checks", "frame", b"frame", "model", b"model", "vendor", b"vendor"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["checks", b"checks", "frame", b"frame", "model", b"model", "order_code", b"order_code", "vendor", b"vendor"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Rejection: _TypeAlias = Rejection  # noqa: Y015
+
+@_typing.final
+class CompareRequest(_message.Message):
+    """Several models and a duty."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MODELS_FIELD_NUMBER: _builtins.int
+    DUTY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def models(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """From 1 to 20, each written as for Check."""
+
+    @_builtins.property
+    def duty(self) -> _duty_pb2.Duty:
+        """Required."""
+
+    def __init__(
+        self,
+        *,
+        models: _abc.Iterable[_builtins.str] | None = ...,
+        duty: _duty_pb2.Duty | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["duty", b"duty"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duty", b"duty", "models", b"models"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CompareRequest: _TypeAlias = CompareRequest  # noqa: Y015
+
+@_typing.final
+class CompareResponse(_message.Message):
+    """Results to set side by side."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESULTS_FIELD_NUMBER: _builtins.int
+    CHECK_IDS_FIELD_NUMBER: _builtins.int
+    SEGMENTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def results(self) -> _containers.RepeatedCompositeFieldContainer[Global___CheckResponse]:
+        """In the order asked for."""
+
+    @_builtins.property
+    def check_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The rows of the table: each check that is not skipped for all of the models."""
+
+    @_builtins.property
+    def segments(self) -> _containers.RepeatedCompositeFieldContainer[_duty_pb2.Segment]:
+        """The cycle that a mechanism or a quick selection comes to, before the safety factor."""
+
+    def __init__(
+        self,
+        *,
+        results: _abc.Iterable[Global___CheckResponse] | None = ...,
+        check_ids: _abc.Iterable[_builtins.str] | None = ...,
+        segments: _abc.Iterable[_duty_pb2.Segment] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["check_ids", b"check_ids", "results", b"results", "segments", b"segments"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CompareResponse: _TypeAlias = CompareResponse  # noqa: Y015
+
+@_typing.final
+class ConfigureRequest(_message.Message):
+    """The state of a form."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SEQUENCE_FIELD_NUMBER: _builtins.int
+    SELECT_FIELD_NUMBER: _builtins.int
+    sequence: _builtins.int
+    """Any number; it comes back in the reply."""
+    @_builtins.property
+    def select(self) -> Global___SelectRequest:
+        """The whole request, not what changed."""
+
+    def __init__(
+        self,
+        *,
+        sequence: _builtins.int = ...,
+        select: Global___SelectRequest | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["select", b"select"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["select", b"select", "sequence", b"sequence"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ConfigureRequest: _TypeAlias = ConfigureRequest  # noqa: Y015
+
+@_typing.final
+class ConfigureResponse(_message.Message):
+    """The answer to one state of a form."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SEQUENCE_FIELD_NUMBER: _builtins.int
+    SELECTION_FIELD_NUMBER: _builtins.int
+    ERROR_FIELD_NUMBER: _builtins.int
+    sequence: _builtins.int
+    """That of the request."""
+    @_builtins.property
+    def selection(self) -> Global___SelectResponse:
+        """As Select would give it."""
+
+    @_builtins.property
+    def error(self) -> Global___FieldError:
+        """Why the request cannot be answered."""
+
+    def __init__(
+        self,
+        *,
+        sequence: _builtins.int = ...,
+        selection: Global___SelectResponse | None = ...,
+        error: Global___FieldError | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "outcome", b"outcome", "selection", b"selection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "outcome", b"outcome", "selection", b"selection", "sequence", b"sequence"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_outcome: _TypeAlias = _typing.Literal["selection", "error"]  # noqa: Y015
+    _WhichOneofArgType_outcome: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_outcome) -> _WhichOneofReturnType_outcome | None: ...
+
+Global___ConfigureResponse: _TypeAlias = ConfigureResponse  # noqa: Y015
+
+@_typing.final
+class FieldError(_message.Message):
+    """What is wrong with a request."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    MESSAGE_FIELD_NUMBER: _builtins.int
+    field: _builtins.str
+    """Its path from the SelectRequest, such as duty.segments[0].time_s."""
+    message: _builtins.str
+    """The cause."""
+    def __init__(
+        self,
+        *,
+        field: _builtins.str = ...,
+        message: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "message", b"message"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FieldError: _TypeAlias = FieldError  # noqa: Y015
 
 @_typing.final
 class CheckRequest(_message.Message):
@@ -216,8 +555,11 @@ class CheckRequest(_message.Message):
 
     MODEL_FIELD_NUMBER: _builtins.int
     DUTY_FIELD_NUMBER: _builtins.int
+    SHOW_WORKING_FIELD_NUMBER: _builtins.int
     model: _builtins.str
     """As the vendor writes it, in any letter case, with or without options."""
+    show_working: _builtins.bool
+    """Fills `working` in the reply."""
     @_builtins.property
     def duty(self) -> _duty_pb2.Duty:
         """Required."""
@@ -227,10 +569,11 @@ class CheckRequest(_message.Message):
         *,
         model: _builtins.str = ...,
         duty: _duty_pb2.Duty | None = ...,
+        show_working: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["duty", b"duty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["duty", b"duty", "model", b"model"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duty", b"duty", "model", b"model", "show_working", b"show_working"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -297,12 +640,18 @@ class CheckResponse(_message.Message):
     NOTES_FIELD_NUMBER: _builtins.int
     RULES_HASH_FIELD_NUMBER: _builtins.int
     CATALOG_HASH_FIELD_NUMBER: _builtins.int
+    ORDER_PARTS_FIELD_NUMBER: _builtins.int
+    MOTOR_TORQUE_LIMIT_NM_FIELD_NUMBER: _builtins.int
+    SEGMENTS_FIELD_NUMBER: _builtins.int
+    WORKING_FIELD_NUMBER: _builtins.int
     model: _builtins.str
     """The frame and ratio, as the vendor writes them."""
     verdict: Global___Verdict.ValueType
     """The conclusion."""
     order_code: _builtins.str
-    """The model with the options under which it was judged."""
+    """The model with the options under which it was judged, and the codes of the parts that the
+    motor's dimensions settle.
+    """
     vendor: _builtins.str
     """As the catalog lists it."""
     series: _builtins.str
@@ -319,6 +668,8 @@ class CheckResponse(_message.Message):
     """Identifies the rule files that gave this result."""
     catalog_hash: _builtins.str
     """Identifies the catalog files that gave this result."""
+    motor_torque_limit_nm: _builtins.float
+    """The torque limit to set in the drive, where the vendor gives a rule for it."""
     @_builtins.property
     def quantities(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """The values that the vendor's method works out, each named with its unit."""
@@ -334,6 +685,18 @@ class CheckResponse(_message.Message):
     @_builtins.property
     def notes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Note]:
         """What follows from the checks, and what was assumed."""
+
+    @_builtins.property
+    def order_parts(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderPart]:
+        """The parts whose codes follow the options, such as the motor flange."""
+
+    @_builtins.property
+    def segments(self) -> _containers.RepeatedCompositeFieldContainer[_duty_pb2.Segment]:
+        """From Check only: the cycle that a mechanism or a quick selection comes to."""
+
+    @_builtins.property
+    def working(self) -> _containers.RepeatedCompositeFieldContainer[Global___Step]:
+        """On request: each of the method's formulas that has a value, after those that it uses."""
 
     def __init__(
         self,
@@ -353,14 +716,104 @@ class CheckResponse(_message.Message):
         notes: _abc.Iterable[Global___Note] | None = ...,
         rules_hash: _builtins.str = ...,
         catalog_hash: _builtins.str = ...,
+        order_parts: _abc.Iterable[Global___OrderPart] | None = ...,
+        motor_torque_limit_nm: _builtins.float | None = ...,
+        segments: _abc.Iterable[_duty_pb2.Segment] | None = ...,
+        working: _abc.Iterable[Global___Step] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_motor_torque_limit_nm", b"_motor_torque_limit_nm", "motor_torque_limit_nm", b"motor_torque_limit_nm"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_motor_torque_limit_nm", b"_motor_torque_limit_nm", "catalog_hash", b"catalog_hash", "checks", b"checks", "frame", b"frame", "limiting_check", b"limiting_check", "margin_percent", b"margin_percent", "model", b"model", "motor_torque_limit_nm", b"motor_torque_limit_nm", "notes", b"notes", "order_code", b"order_code", "order_parts", b"order_parts", "quantities", b"quantities", "ratings", b"ratings", "ratio", b"ratio", "rules_hash", b"rules_hash", "segments", b"segments", "series", b"series", "vendor", b"vendor", "verdict", b"verdict", "working", b"working"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__motor_torque_limit_nm: _TypeAlias = _typing.Literal["motor_torque_limit_nm"]  # noqa: Y015
+    _WhichOneofArgType__motor_torque_limit_nm: _TypeAlias = _typing.Literal["_motor_torque_limit_nm", b"_motor_torque_limit_nm"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__motor_torque_limit_nm) -> _WhichOneofReturnType__motor_torque_limit_nm | None: ...
+
+Global___CheckResponse: _TypeAlias = CheckResponse  # noqa: Y015
+
+@_typing.final
+class OrderPart(_message.Message):
+    """A part that is chosen to suit the motor."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TITLE_FIELD_NUMBER: _builtins.int
+    CODE_FIELD_NUMBER: _builtins.int
+    CHOICES_FIELD_NUMBER: _builtins.int
+    MISSING_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    title: _builtins.str
+    """What it is."""
+    code: _builtins.str
+    """As typed, or as the motor's dimensions settle it; otherwise empty."""
+    source: _builtins.str
+    """The catalogue and its section."""
+    @_builtins.property
+    def choices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The codes that fit all that is known of the motor. Empty if no standard part does."""
+
+    @_builtins.property
+    def missing(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The duty's fields that would settle it."""
+
+    def __init__(
+        self,
+        *,
+        title: _builtins.str = ...,
+        code: _builtins.str = ...,
+        choices: _abc.Iterable[_builtins.str] | None = ...,
+        missing: _abc.Iterable[_builtins.str] | None = ...,
+        source: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["catalog_hash", b"catalog_hash", "checks", b"checks", "frame", b"frame", "limiting_check", b"limiting_check", "margin_percent", b"margin_percent", "model", b"model", "notes", b"notes", "order_code", b"order_code", "quantities", b"quantities", "ratings", b"ratings", "ratio", b"ratio", "rules_hash", b"rules_hash", "series", b"series", "vendor", b"vendor", "verdict", b"verdict"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["choices", b"choices", "code", b"code", "missing", b"missing", "source", b"source", "title", b"title"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___CheckResponse: _TypeAlias = CheckResponse  # noqa: Y015
+Global___OrderPart: _TypeAlias = OrderPart  # noqa: Y015
+
+@_typing.final
+class Step(_message.Message):
+    """One formula, worked out."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    FORMULA_FIELD_NUMBER: _builtins.int
+    SUBSTITUTED_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The quantity."""
+    formula: _builtins.str
+    """As the rule pack writes it."""
+    substituted: _builtins.str
+    """With numbers in place of the names, but for those that vary by segment."""
+    value: _builtins.float
+    """The result."""
+    unit: _builtins.str
+    """Of the result."""
+    source: _builtins.str
+    """The catalogue and its section."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        formula: _builtins.str = ...,
+        substituted: _builtins.str = ...,
+        value: _builtins.float = ...,
+        unit: _builtins.str = ...,
+        source: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["formula", b"formula", "name", b"name", "source", b"source", "substituted", b"substituted", "unit", b"unit", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Step: _TypeAlias = Step  # noqa: Y015
 
 @_typing.final
 class CheckResult(_message.Message):

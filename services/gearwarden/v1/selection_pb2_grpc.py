@@ -46,6 +46,16 @@ class SelectionServiceStub:
                 request_serializer=gearwarden_dot_v1_dot_selection__pb2.CheckRequest.SerializeToString,
                 response_deserializer=gearwarden_dot_v1_dot_selection__pb2.CheckResponse.FromString,
                 _registered_method=True)
+        self.Compare = channel.unary_unary(
+                '/gearwarden.v1.SelectionService/Compare',
+                request_serializer=gearwarden_dot_v1_dot_selection__pb2.CompareRequest.SerializeToString,
+                response_deserializer=gearwarden_dot_v1_dot_selection__pb2.CompareResponse.FromString,
+                _registered_method=True)
+        self.Configure = channel.stream_stream(
+                '/gearwarden.v1.SelectionService/Configure',
+                request_serializer=gearwarden_dot_v1_dot_selection__pb2.ConfigureRequest.SerializeToString,
+                response_deserializer=gearwarden_dot_v1_dot_selection__pb2.ConfigureResponse.FromString,
+                _registered_method=True)
 
 
 class SelectionServiceServicer:
@@ -67,6 +77,21 @@ class SelectionServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Compare(self, request, context):
+        """Judges several models against one duty.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Configure(self, request_iterator, context):
+        """Selects again each time that a form changes. A bad request gets an error in its reply, and the
+        stream stays open. A request that a newer one overtakes gets no reply; the last always does.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SelectionServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -79,6 +104,16 @@ def add_SelectionServiceServicer_to_server(servicer, server):
                     servicer.Check,
                     request_deserializer=gearwarden_dot_v1_dot_selection__pb2.CheckRequest.FromString,
                     response_serializer=gearwarden_dot_v1_dot_selection__pb2.CheckResponse.SerializeToString,
+            ),
+            'Compare': grpc.unary_unary_rpc_method_handler(
+                    servicer.Compare,
+                    request_deserializer=gearwarden_dot_v1_dot_selection__pb2.CompareRequest.FromString,
+                    response_serializer=gearwarden_dot_v1_dot_selection__pb2.CompareResponse.SerializeToString,
+            ),
+            'Configure': grpc.stream_stream_rpc_method_handler(
+                    servicer.Configure,
+                    request_deserializer=gearwarden_dot_v1_dot_selection__pb2.ConfigureRequest.FromString,
+                    response_serializer=gearwarden_dot_v1_dot_selection__pb2.ConfigureResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -137,6 +172,60 @@ class SelectionService:
             '/gearwarden.v1.SelectionService/Check',
             gearwarden_dot_v1_dot_selection__pb2.CheckRequest.SerializeToString,
             gearwarden_dot_v1_dot_selection__pb2.CheckResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Compare(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gearwarden.v1.SelectionService/Compare',
+            gearwarden_dot_v1_dot_selection__pb2.CompareRequest.SerializeToString,
+            gearwarden_dot_v1_dot_selection__pb2.CompareResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Configure(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/gearwarden.v1.SelectionService/Configure',
+            gearwarden_dot_v1_dot_selection__pb2.ConfigureRequest.SerializeToString,
+            gearwarden_dot_v1_dot_selection__pb2.ConfigureResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,0 +1,81 @@
+"""The full ordering code: the model, its options, and the parts that suit the motor."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gearwarden.catalog.codes import CodeTable, MotorFacts, code_tables
+from gearwarden.catalog.family import Family, Rows
+from gearwarden.sizing.results import OrderPart
+
+
+def order_code(
+    family: Family, row: int, motor: MotorFacts | None = None, typed: Sequence[str] = ()
+) -> str:
+    return order(family, row, motor or {}, typed)[0]
+
+
+def order(
+    family: Family, row: int, motor: MotorFacts, typed: Sequence[str] = ()
+) -> tuple[str, list[OrderPart]]:
+    """A code that was typed stands. Any other is given only when the motor leaves no choice."""
+    codes = [family.model_code(row)]
+    for option in family.manifest.options:
+        if word := family.word(option.column, row):
+            if option.shaft_separator and "shaft_mm" in motor:
+                word += f"{option.shaft_separator}{motor['shaft_mm']:g}"
+            codes.append(word)
+    parts, unplaced = [], list(typed)
+    for table, code in zip(code_tables(family), _place(family, typed), strict=True):
+        lines = table.lines_of(row)
+        if code:
+            unplaced.remove(code)
+        elif not len(lines):
+            continue
+        fit = table.fit(lines, motor)
+        if not code and len(fit.choices) == 1 and not fit.missing:
+            code = fit.choices[0]
+        missing = [] if code else [f"motor.{name}" for name in fit.missing]
+        source = f"{family.manifest.title}: {table.spec.source}"
+        parts.append(OrderPart(table.spec.title, code, fit.choices, missing, source))
+    # Codes go by position, so none can be written after a gap.
+    for part in parts:
+        if not part.code:
+            break
+        codes.append(part.code)
+    return "-".join(codes + unplaced), parts
+
+
+def parts_without_code(
+    family: Family, rows: Rows, motor: MotorFacts, typed: Sequence[str] = ()
+) -> Any:
+    """For each variant, how many of its parts no listed code, or not the typed one, fits.
+
+    None when nothing is known that could rule a code out.
+    """
+    counts = None
+    for table, code in zip(code_tables(family), _place(family, typed), strict=True):
+        if code == table.spec.none or not (code or table.asks_about(motor)):
+            continue
+        lines = table.suits(motor) & (_is(table, code) if code else True)
+        counts = table.lacking(rows, lines) + (0.0 if counts is None else counts)
+    return counts
+
+
+def _place(family: Family, typed: Sequence[str]) -> list[str]:
+    """The typed code for each table, in order; one that only a later table lists skips ahead."""
+    tables, left, placed = code_tables(family), list(typed), []
+    for n, table in enumerate(tables):
+        later = tables[n + 1 :]
+        skip = not left or (
+            len(left) <= len(later)
+            and not _is(table, left[0]).any()
+            and any(_is(other, left[0]).any() for other in later)
+        )
+        placed.append("" if skip else left.pop(0))
+    return placed
+
+
+def _is(table: CodeTable, code: str) -> Any:
+    return np.strings.upper(table.codes) == code
