@@ -4,7 +4,6 @@
 format_version: 1
 pack: sejin-common
 title: Rules for every SEJIN iGB reducer
-cites: SEJIN iGB, Xeno-Quadro and Power Series catalogues
 includes: [common]
 
 quantities:

@@ -52,21 +52,21 @@ tests:
   - name: Quick selection asks 189 Nm of XQ024M, which has 185
     model: XQ024MA-72.4
     duty:
-      segments: [{time_s: 1, speed_rpm: 42.857, torque_nm: 168}, *pause]
+      quick_selection: {motor_torque_nm: 2.4, motor_speed_rpm: 3000, ratio: 70, duty_percent: 40}
       required_life: {moving_hours: 6000}
     expect: {checks: {life: FAIL}, quantities: {desired_torque_nm: 189.2}}
 
   - name: Quick selection asks 217 Nm of XQ024H, which has 225
     model: XQ024HA-64
     duty:
-      segments: [{time_s: 1, speed_rpm: 42.857, torque_nm: 168}, *pause]
+      quick_selection: {motor_torque_nm: 2.4, motor_speed_rpm: 3000, ratio: 70, duty_percent: 40}
       required_life: {moving_hours: 6000}
     expect: {checks: {life: PASS}, quantities: {desired_torque_nm: 216.6}}
 
   - name: Quick selection in continuous duty asks 441 Nm of XQ090M, which has 0.7 × 630
     model: XQ090MA-43
     duty:
-      segments: [{time_s: 1, speed_rpm: 40, torque_nm: 358}]
+      quick_selection: {motor_torque_nm: 7.16, motor_speed_rpm: 2000, ratio: 50}
       required_life: {moving_hours: 9000}
     expect:
       checks: {life: PASS, continuous_torque: PASS, continuous_speed: PASS}
@@ -519,6 +519,20 @@ tests:
     expect: {checks: {resonance: WARN}, quantities: {resonance_hz: 5.713}}
 
   # The motor
+
+  - name: The ordering example's motor code follows from the motor's dimensions
+    model: XQ35AMB-68.375
+    duty:
+      segments: [{time_s: 1, speed_rpm: 10, torque_nm: 10}, *pause]
+      motor: {shaft_mm: 14, pilot_mm: 50, bolt_circle_mm: 70, bolt: M4, shaft_length_mm: 30}
+    expect: {order_code: XQ35AMB-68.375-S-C2-A060PP}
+
+  - name: The shaft's length tells two motor codes apart
+    model: XQ060MA-71
+    duty:
+      segments: *light
+      motor: {shaft_mm: 24, pilot_mm: 110, bolt_circle_mm: 145, bolt: M8, shaft_length_mm: 65}
+    expect: {order_code: XQ060MA-71-S-C2-A130PA}
 
   - name: The motor's shaft within its limit
     model: XQ060MA-71
