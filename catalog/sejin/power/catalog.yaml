@@ -10,7 +10,7 @@ options:
   - column: input_style  # C2 clamp, S1 flange, S2 shaft, EP right angle, B1 and B2 hollow
   - {column: bore_mm, fitted: true, shaft_separator: X}
 extra_codes: 1  # the motor code, which this catalogue does not list
-text: [size, bearing, material, input_style, standard_ratio]
+text: [size, bearing, material, input_style, standard_ratio, grease_name]
 prefer:
   material: [S, A]
   input_style: [C2, S1, S2, B1, B2, EP]
@@ -41,7 +41,7 @@ tables:
     key: [size, input_style]
     restricts: true
   - file: layouts.csv
-    source: Ordering information (p. 11), input styles; efficiency (p. 31), note on the seals
+    source: Ordering information (p. 11), input styles; efficiency (p. 31), note on the seals; lubrication (p. 27)
     key: [series, input_style]
     lists: [input_style]
   - file: grease.csv

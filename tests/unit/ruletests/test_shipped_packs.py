@@ -24,7 +24,4 @@ def test_pack_meets_its_expectations(pack, index):
 
 @pytest.mark.parametrize("pack", LIBRARY.files)
 def test_every_check_is_tested_on_both_sides_of_its_limit(pack):
-    lacking = set(RUNNER.one_sided(pack))
-    if not any(each.defines("bearing_life_h") for each in LIBRARY.packs.values()):
-        lacking.discard("bearing_life_used")  # no reducer could reach it
-    assert lacking == set()
+    assert RUNNER.one_sided(pack) == []
