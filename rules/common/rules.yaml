@@ -7,6 +7,8 @@ title: Rules for every reducer
 cites: Gearwarden
 
 figures:
+  case_output_ratio:
+    about: Ask the vendor whether the case may turn with the flange fixed, and at what ratio.
   efficiency_factor:
     about: The share of efficiency_percent that is left after losses which the catalogue omits.
 
@@ -20,24 +22,30 @@ quantities:
   required_life_h:
     formula: default(required_moving_h, required_years * machine_hours_per_year * duty_percent / 100)
     unit: h
+  # Where the case's ratio is not published, the flange's is near it, and case_output says so.
+  working_ratio:
+    formula: default(case_output_ratio, ratio) if default(case_rotates, 0) else ratio
+    hidden: true
   peak_input_speed_rpm:
-    formula: peak_speed_rpm * ratio
+    formula: peak_speed_rpm * working_ratio
     unit: rpm
   driving_efficiency:
     formula: efficiency_percent / 100 * min(default(efficiency_factor, 1), 1)
     hidden: true
   peak_input_torque_nm:
-    formula: peak_torque_nm / ratio / driving_efficiency
+    formula: peak_torque_nm / working_ratio / driving_efficiency
     unit: Nm
   rms_input_torque_nm:
-    formula: rms_torque_nm / ratio / driving_efficiency
+    formula: rms_torque_nm / working_ratio / driving_efficiency
     unit: Nm
   reflected_inertia_kgm2:
-    formula: load_inertia_kgm2 / ratio ** 2 + reducer_inertia_kgm2
+    formula: load_inertia_kgm2 / working_ratio ** 2 + reducer_inertia_kgm2
     unit: kg·m²
   inertia_ratio:
     formula: reflected_inertia_kgm2 / motor_inertia_kgm2
-  least_inertia_ratio: {formula: load_inertia_kgm2 / ratio ** 2 / motor_inertia_kgm2, hidden: true}
+  least_inertia_ratio:
+    formula: load_inertia_kgm2 / working_ratio ** 2 / motor_inertia_kgm2
+    hidden: true
 
 checks:
   # The motor, and limits that the user sets
@@ -55,8 +63,8 @@ checks:
     title: Peak motor torque
     # Where no efficiency is published, a motor that is too weak even without losses still fails.
     demand: >-
-      peak_torque_nm / ratio
-      if not given(efficiency_percent) and peak_torque_nm / ratio > motor_max_torque_nm
+      peak_torque_nm / working_ratio
+      if not given(efficiency_percent) and peak_torque_nm / working_ratio > motor_max_torque_nm
       else peak_input_torque_nm
     limit: motor_max_torque_nm
     unit: Nm
@@ -67,8 +75,8 @@ checks:
   - id: motor_rms_torque
     title: RMS motor torque
     demand: >-
-      rms_torque_nm / ratio
-      if not given(efficiency_percent) and rms_torque_nm / ratio > motor_rated_torque_nm
+      rms_torque_nm / working_ratio
+      if not given(efficiency_percent) and rms_torque_nm / working_ratio > motor_rated_torque_nm
       else rms_input_torque_nm
     limit: motor_rated_torque_nm
     unit: Nm
@@ -86,6 +94,36 @@ checks:
     sizes: false
     source: the motor's rating in the duty
     advice: Take a higher ratio or a motor with more inertia.
+
+  - id: motor_parts
+    title: Parts for which no listed code fits this motor
+    when: given(parts_without_code)
+    demand: parts_without_code
+    limit: 0
+    severity: warn
+    sizes: false
+    source: the vendor's tables of motor, input gear and flange codes
+    advice: Ask the vendor for the part, or take a motor that a listed code fits.
+
+  - id: nominal_ratio
+    title: Distance from the ratio of the quick selection
+    when: given(nominal_ratio)
+    demand: 100 * abs(working_ratio / nominal_ratio - 1)
+    limit: 15
+    sizes: false
+    unit: "%"
+    source: quick_selection.ratio in the duty
+    advice: The load was worked out for a ratio of {nominal_ratio}. Take a ratio near it, or state this one.
+
+  # Fixing the other member moves a coaxial reducer's ratio by exactly one.
+  - id: case_output
+    title: Change of ratio when the case turns
+    when: default(case_rotates, 0)
+    demand: abs(case_output_ratio - ratio)
+    limit: 1
+    sizes: false
+    source: fixed_member in the duty
+    advice: The case_output_ratio that was supplied belongs to another ratio. Give it for this model.
 
   - id: tilt
     title: Tilt of the output

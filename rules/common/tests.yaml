@@ -1,4 +1,4 @@
-# The common rules need a reducer to act on. These use the RA-20EA-160: ratio 160, 75 % efficient,
+# The common rules need a reducer to act on. Most use the RA-20EA-160: ratio 160, 75 % efficient,
 # rated 167 Nm at 15 rpm for 6,000 h, 833 Nm momentary. bearing_life_used is tested with a pack
 # that gives a bearing life.
 format_version: 1
@@ -64,6 +64,61 @@ tests:
     model: RA-20EA-160
     duty: {segments: *move, load_inertia_kgm2: 25.6, motor: {inertia_kgm2: 0.0001, max_inertia_ratio: 9.9}}
     expect: {checks: {inertia_ratio: FAIL}}
+
+  - name: A motor that the listed parts fit
+    model: RA-40EA-120
+    duty:
+      segments: *move
+      motor: {shaft_mm: 19, shaft_style: keyed, pilot_mm: 130, bolt_circle_mm: 165, bolt: M10}
+    expect: {checks: {motor_parts: PASS}, order_code: RA-40EA-120-XB3-3AH}
+
+  - name: A motor that no listed flange fits
+    model: RA-40EA-120
+    duty: {segments: *move, motor: {shaft_mm: 16, shaft_style: tapered, pilot_mm: 50}}
+    expect: {checks: {motor_parts: WARN}}
+
+  - name: A ratio 14 % from the quick selection's
+    model: RA-20EA-160
+    duty: {quick_selection: {motor_torque_nm: 0.5, motor_speed_rpm: 2000, ratio: 140}}
+    expect: {checks: {nominal_ratio: PASS}}
+
+  - name: A ratio 16 % from it
+    model: RA-20EA-160
+    duty: {quick_selection: {motor_torque_nm: 0.5, motor_speed_rpm: 2000, ratio: 138}}
+    expect: {checks: {nominal_ratio: FAIL}}
+
+  - name: A type whose case turns keeps its ratio
+    model: RA-20EA-160
+    duty: {segments: *move, fixed_member: flange}
+    expect: {verdict: PASS, checks: {case_output: PASS}, quantities: {peak_input_speed_rpm: 2400}}
+
+  - name: Turning the case is unknown where no ratio is published, and a slow motor still fails
+    model: RA-20EC-161
+    duty: {segments: *move, fixed_member: flange, motor: {max_speed_rpm: 2000}}
+    expect: {checks: {case_output: UNKNOWN, motor_speed: FAIL}}
+
+  - name: A supplied ratio for the turning case sets the motor's speed and torque
+    model: RA-20EC-161
+    duty:
+      segments: *move
+      fixed_member: flange
+      figures: &case_ratio [{model: RA-20EC, name: case_output_ratio, value: 160}]
+    expect: {verdict: PASS, quantities: {peak_input_speed_rpm: 2400, peak_input_torque_nm: 1}}
+
+  - name: It does not serve another ratio of the frame
+    model: RA-20EC-141
+    duty: {segments: *move, fixed_member: flange, figures: *case_ratio}
+    expect: {checks: {case_output: FAIL}}
+
+  - name: With no published efficiency, a motor that might do is unknown  # 120 / 121 Nm without losses
+    model: QXB-80E-121
+    duty: {segments: *move, motor: {max_torque_nm: 1, rated_torque_nm: 0.5}}
+    expect: {checks: {motor_peak_torque: UNKNOWN, motor_rms_torque: UNKNOWN}}
+
+  - name: With no published efficiency, a motor too weak even without losses fails
+    model: QXB-80E-121
+    duty: {segments: *move, motor: {max_torque_nm: 0.99, rated_torque_nm: 0.49}}
+    expect: {checks: {motor_peak_torque: FAIL, motor_rms_torque: FAIL}}
 
   - name: Tilt at the user's limit  # 186 Nm on 372 Nm/arcmin
     model: RA-20EA-160

@@ -47,6 +47,31 @@ tests:
       figures: [{model: RA-20EA, name: allowable_thrust_n, value: 2548}]
     expect: {verdict: PASS, checks: {axial_load: PASS, motor_torque_limit: PASS}}
 
+  - name: The turntable from its dimensions
+    model: RA-20EA-160
+    duty:
+      mechanism:
+        turntable:
+          bodies:
+            - {shape: cylinder, mass_kg: 180, diameter_mm: 1200}
+            - {shape: block, mass_kg: 20, length_mm: 300, width_mm: 100, offset_mm: 500, count: 4}
+          friction_coefficient: 0.015
+          bearing_diameter_mm: 240
+      move: {angle_deg: 180, time_s: 2.5, cycle_time_s: 20, top_speed_rpm: 15}
+      required_life: {years: 5, hours_per_day: 12, days_per_year: 365}
+    expect:
+      checks: {life: PASS}
+      quantities:
+        {load_inertia_kgm2: 53.1, peak_torque_nm: 171.4, mean_speed_rpm: 12, mean_torque_nm: 110.15}
+
+  - name: The swinging arm from its dimensions  # 1,537 Nm of gravity, and 70.6 × π to accelerate
+    model: RA-160EA-170
+    duty:
+      mechanism:
+        arm: {bodies: [{shape: block, mass_kg: 490, length_mm: 500, width_mm: 500, offset_mm: 320}]}
+      move: {angle_deg: 90, time_s: 1.5, cycle_time_s: 20, top_speed_rpm: 15}
+    expect: {quantities: {load_inertia_kgm2: 70.6, peak_torque_nm: 1759}}
+
   - name: Wind-up inside the lost motion
     model: RA-160EA-80
     tolerance: 0.005

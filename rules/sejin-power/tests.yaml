@@ -54,9 +54,9 @@ tests:
   - name: The quick selection example, a 2.4 Nm motor at 3,000 rpm through 70
     model: PQ030MS-72.4
     duty:
-      segments: [{time_s: 1, speed_rpm: 42.857, torque_nm: 168}, *pause]
+      quick_selection: {motor_torque_nm: 2.4, motor_speed_rpm: 3000, ratio: 70, duty_percent: 40}
       required_life: {moving_hours: 6000}
-    expect: {checks: {life: PASS}, quantities: {required_rated_torque_nm: 187}}
+    expect: {checks: {life: PASS, nominal_ratio: PASS}, quantities: {desired_torque_nm: 187}}
 
   - name: Aluminium has 80 % of the momentary torque and of both rigidities
     model: PQ050MS-81-A

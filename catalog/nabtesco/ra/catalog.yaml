@@ -15,6 +15,10 @@ tables:
     source: Rating table (p. 8); model code (p. 7)
     key: [frame]
     lists: [ratio]
+  - file: case-ratios.csv
+    source: Model code (p. 7), where EA is the type whose case turns
+    key: [series, ratio]
+    optional: true
   - file: bearings.csv
     source: Rating table, main bearing capacity (p. 9); tilt angle (p. 33)
     key: [frame]
@@ -28,10 +32,12 @@ codes:
     source: Input gear dimensions (p. 14–16)
     key: [size, ratio]
     lists: [ratio]
+    none: ZZZ
   - title: Motor flange
     file: motor-flanges.csv
     source: Motor flange dimensions (p. 17–18)
     key: [size]
+    none: ZZZ
 
 audits:
   - id: torques_ordered
