@@ -8,10 +8,10 @@ includes: [common]
 figures:
   roller_pitch_diameter_mm:
     unit: mm
-    about: It is dp in the main bearing's formulas (table 17-3); ask SKG.
+    about: Ask SKG for the rollers' pitch diameter, dp in table 17-3.
   roller_offset_mm:
     unit: mm
-    about: It is L, from the output face to the rollers (figure 16-2); ask SKG.
+    about: Ask SKG for the offset from the output face to the rollers, L in table 17-1.
   bearing_impact_factor:
     about: It is 1.0 without shock, 1.2 with some, and 1.5 with shock and vibration (table 17-4).
   case_joint_nm:
