@@ -238,6 +238,23 @@ tests:
     duty: {segments: *light, motor: {max_speed_rpm: 2204}, figures: *centre_gear}
     expect: {checks: {centre_gear_speed: FAIL}}
 
+  # Ratio by fixed member
+
+  - name: With the case fixed, the ratio is the code's
+    model: QXB-40CS-19
+    duty: {segments: *light, fixed_member: case, motor: {max_speed_rpm: 285}}
+    expect: {checks: {motor_speed: PASS}, quantities: {peak_input_speed_rpm: 285}}
+
+  - name: With the flange fixed, a CS ratio is one higher
+    model: QXB-40CS-19
+    duty: {segments: *light, fixed_member: flange, motor: {max_speed_rpm: 285}}
+    expect: {checks: {motor_speed: FAIL, case_output: PASS}, quantities: {peak_input_speed_rpm: 300}}
+
+  - name: With the flange fixed, an E ratio is one lower
+    model: QXB-80E-121
+    duty: {segments: *light, fixed_member: flange, motor: {max_speed_rpm: 1800}}
+    expect: {verdict: PASS, checks: {motor_speed: PASS}, quantities: {peak_input_speed_rpm: 1800}}
+
   # Timelines
 
   - name: An hour at the rated load uses a 6000th of the life

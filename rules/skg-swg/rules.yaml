@@ -44,7 +44,7 @@ quantities:
     unit: Nm
     source: flex bearing life, step 1 (p. 15)
   mean_input_speed_rpm:
-    formula: mean_speed_rpm * ratio
+    formula: mean_speed_rpm * working_ratio
     unit: rpm
     source: flex bearing life, step 2 (p. 15)
   life_factor:

@@ -164,6 +164,19 @@ tests:
         momentary_moment: UNKNOWN
         motor_peak_torque: UNKNOWN
 
+  - name: No ratio is claimed for a turning case
+    model: SWG-UO-25-100
+    duty: {segments: *light, fixed_member: flange}
+    expect: {verdict: CONDITIONAL, checks: {case_output: UNKNOWN}}
+
+  - name: A supplied ratio for a turning case sets the input speed
+    model: SWG-UO-25-100
+    duty:
+      segments: [{time_s: 1, speed_rpm: 35, torque_nm: 5}]
+      fixed_member: flange
+      figures: [{model: SWG-UO-25-100, name: case_output_ratio, value: 101}]
+    expect: {checks: {average_speed: FAIL}, quantities: {mean_input_speed_rpm: 3535}}
+
   - name: At the limits that the user supplies
     model: SWG-UO-25-100
     duty:
@@ -328,6 +341,12 @@ tests:
           alerts: {bearing_life_used: critical}
           ledger: {bearing_life_used: 1.008}
 
+  - name: Without the bearing's dimensions an axis says that its load is not checked
+    model: SWG-UO-25-100
+    timeline:
+      - send: [{time_s: 10, speed_rpm: 20, torque_nm: 5, radial_n: 1000}]
+        expect: {checks: {moment: UNKNOWN, bearing_load: UNKNOWN}}
+
   - name: 80 °C calls for taking the reducer apart, which a regreasing does not answer
     model: SWG-UO-25-100
     timeline:
@@ -360,7 +379,7 @@ tests:
     axis: {hours_run: 100000}
     timeline:
       - send: [{time_s: 10, speed_rpm: 20, torque_nm: 5}]
-        expect: {alerts: {grease: none}, ledger: {grease_age_h: 100000}}
+        expect: {checks: {grease: UNKNOWN}, alerts: {grease: none}, ledger: {grease_age_h: 100000}}
 
   - name: An interval that the user supplies is kept
     model: SWG-UO-25-100
