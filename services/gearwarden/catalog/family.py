@@ -175,8 +175,12 @@ class Family:
         """As `model_of` numbers them: one by its code, or several by frame or code less ratio."""
         return self._models_called.get(name.strip().upper(), [])
 
+    @cached_property
+    def _codes(self) -> dict[int, str]:
+        return {self.model_of.item(row): code for code, row in self.models.items()}
+
     def model_code(self, row: int) -> str:
-        return PLACEHOLDER.sub(lambda match: self.word(match[1], row), self.manifest.model)
+        return self._codes[self.model_of.item(row)]
 
     def ratings(self, row: int, names: list[str] | None = None) -> dict[str, float]:
         cells = {

@@ -35,7 +35,9 @@ def answer_select(
     wanted = plain.parse(request.filter, Filter, "filter")
     start = plain.page(request.page_token, request.limit, sys.maxsize, 0)[0].start
     case = case or case_of(request.duty)
-    return select_response(select(library, case, wanted, request.limit or None, start), case)
+    rejected_limit = request.rejected_limit if request.HasField("rejected_limit") else None
+    selection = select(library, case, wanted, request.limit or None, start, rejected_limit)
+    return select_response(selection, case)
 
 
 def answer_compare(
@@ -66,6 +68,7 @@ def select_response(selection: Selection, case: Case | None = None) -> pb.Select
         candidates=map(check_response, selection.candidates),
         rejected=map(_rejection, selection.rejected),
         candidate_count=selection.candidate_count,
+        rejected_count=selection.rejected_count,
         near_misses=[
             pb.NearMiss(
                 rejection=_rejection(miss.rejection),

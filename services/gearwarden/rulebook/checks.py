@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from gearwarden.rulebook.expression import Node
 from gearwarden.rulebook.schema import CheckSpec
-from gearwarden.rulebook.scope import Scope, lacks_input
+from gearwarden.rulebook.scope import Scope, any_of, lacks_input
 
 # A demand that equals its limit on paper must not fail by the last bit of a float.
 TOLERANCE = 1e-9
@@ -41,11 +40,24 @@ class Outcome:
     def below_floor(self) -> Any:
         return self.demand < self.floor
 
-    @cached_property
+    def at(self, positions: Any) -> "Outcome":
+        """The outcome for some of the variants only."""
+
+        def cut(values: Any) -> Any:
+            return values[positions] if getattr(values, "ndim", 0) else values
+
+        numbers = (self.status, self.demand, self.limit, self.warn_above, self.floor, self.applies)
+        status, demand, limit, warn_above, floor, applies = map(cut, numbers)
+        missing = {name: cut(where) for name, where in self.missing.items()}
+        return Outcome(status, demand, limit, warn_above, floor, applies, missing)
+
+    @property
     def utilisation(self) -> Any:
         """Above 1 exactly when the demand is out of bounds."""
         with np.errstate(all="ignore"):
             demand, limit = np.asarray(self.demand, float), np.asarray(self.limit, float)
+            if not any_of(self.below_floor) and not any_of(limit <= 0):
+                return np.maximum(demand / limit, 0)
             share = np.where(limit > 0, demand / limit, np.where(demand > limit, np.inf, 0.0))
             share = np.where(np.isnan(demand) | np.isnan(limit), np.nan, np.maximum(share, 0))
             return np.where(
@@ -82,23 +94,26 @@ class Check:
         status: Any = np.int8(Status.PASS)
         undefined: Any = False
         for value in (applies, demand, limit, warn_above, floor):
-            undefined = undefined | np.isnan(value)
+            if any_of(lacking := np.isnan(value)):
+                undefined = undefined | lacking
         missing: dict[str, Any] = {}
-        if np.any(undefined):
+        if undefined is not False:
             for node in self.nodes:
                 for name, mask in scope.missing(node).items():
-                    missing[name] = missing.get(name, False) | mask
-            unjudged = np.where(lacks_input(missing), Status.SKIPPED, Status.UNKNOWN)
+                    missing[name] = missing[name] | mask if name in missing else mask
+            unjudged = _mark(np.int8(Status.UNKNOWN), lacks_input(missing), Status.SKIPPED)
             status = np.where(undefined, unjudged, status)
         # A bound that is known to be broken counts, even where another is missing.
         certain = np.abs(applies) > 0
         if self.warn_above:
-            status = np.where(certain & self._exceeds(demand, warn_above), Status.WARN, status)
-        broken = self._exceeds(demand, limit) | (demand < floor)
+            status = _mark(status, certain & self._exceeds(demand, warn_above), Status.WARN)
+        broken = self._exceeds(demand, limit)
+        if self.floor:
+            broken = broken | (demand < floor)
         worst = Status.FAIL if self.spec.severity == "fail" else Status.WARN
-        status = np.where(certain & broken, worst, status)
+        status = _mark(status, certain & broken if self.when else broken, worst)
         if self.when:
-            status = np.where(applies == 0, Status.SKIPPED, status)
+            status = _mark(status, applies == 0, Status.SKIPPED)
         return Outcome(status, demand, limit, warn_above, floor, applies, missing)
 
     def _exceeds(self, demand: Any, bound: Any) -> Any:
@@ -106,3 +121,8 @@ class Check:
         if self.spec.strict:
             return demand >= bound * (1 - slack)
         return demand > bound * (1 + slack)
+
+
+def _mark(status: Any, where: Any, new: Status) -> Any:
+    # On bytes, this is several times quicker than np.where.
+    return status + (np.int8(new) - status) * where

@@ -26,6 +26,7 @@ from gearwarden.schema import Location
 
 # Of a formula with its quantities written out; keeps evaluation inside Python's recursion limit.
 MAX_TOTAL_DEPTH = 120
+MAX_EXPANDED_LENGTH = 8000
 VENDOR_LIMIT = "vendor_limit"
 _ALERT_SEVERITY = {Status.WARN: "warning", Status.FAIL: "critical"}
 
@@ -166,6 +167,9 @@ class _Compiler:
         return Check(spec, file.cite(spec.source), nodes["demand"], nodes["limit"], *optional)
 
     def _parse(self, formula: str, place: str) -> Node:
+        # Checks that are each `like` the last could otherwise multiply a formula without end.
+        if len(formula) > MAX_EXPANDED_LENGTH:
+            raise InputError(place, f"is too long once {VENDOR_LIMIT} is written out")
         try:
             node = expression.parse(formula)
         except expression.FormulaError as error:

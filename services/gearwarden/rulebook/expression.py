@@ -88,6 +88,8 @@ def _not(value: Any) -> Any:
 
 
 def _power(base: Any, exponent: Any) -> Any:
+    if isinstance(exponent, float) and abs(exponent) > 0:
+        return np.power(base, exponent)
     # IEEE makes NaN ** 0 and 1 ** NaN equal 1, which would hide a missing figure.
     return _truth(np.power(base, exponent), base, exponent)
 
@@ -121,6 +123,8 @@ _OF_ONE: dict[str, Callable[..., Any]] = {
     "given": _given,
 }
 _OF_MANY: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "default": default}
+# One missing argument settles the result of any other function: it is missing too.
+FORGIVING = frozenset((choose, default, _given, _and, _or))
 
 
 def parse(formula: str) -> Node:
@@ -194,7 +198,14 @@ def _compile(tree: ast.expr, level: int) -> Node:
             return _fold(_and, tuple(pairs))
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
             return _call(name, inner(*arguments))
-    raise FormulaError(f"`{ast.unparse(tree)[:60]}` is not part of the formula language")
+    raise FormulaError(f"`{_quote(tree)}` is not part of the formula language")
+
+
+def _quote(tree: ast.expr) -> str:
+    try:
+        return ast.unparse(tree)[:60]
+    except RecursionError:
+        return type(tree).__name__.lower()
 
 
 def _fold(function: Callable[..., Any], nodes: tuple[Node, ...]) -> Node:

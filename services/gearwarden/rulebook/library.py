@@ -26,6 +26,7 @@ class Library:
 def load_library(catalog: Catalog | None = None, rule_roots: list[Path] | None = None) -> Library:
     """By default, the shipped catalog and packs with those that the environment adds."""
     catalog = catalog or read_catalog(datafiles.folders("catalog"))
+    catalog.require_distinct_codes()
     files = _read_packs(rule_roots or datafiles.folders("rules"))
     packs = {}
     for family in catalog.families:
@@ -36,7 +37,7 @@ def load_library(catalog: Catalog | None = None, rule_roots: list[Path] | None =
         layers = _with_includes(files[name], files, ())
         for site in files.values():
             if {name, EVERY_PACK}.intersection(site.spec.applies_to):
-                layers |= _with_includes(site, files, ())
+                layers |= _site_layers(site, files, layers)
         packs[family] = compile_pack(files[name], list(layers.values()), family)
     _require_all_used(files, {pack.name for pack in packs.values()})
     return Library(catalog, packs, files)
@@ -49,10 +50,22 @@ def _read_packs(roots: list[Path]) -> dict[str, PackFile]:
         file = PackFile(document, document.parse(PackSpec))
         if earlier := files.get(file.spec.pack):
             raise InputError(file.place("pack"), f"is also the name of {earlier.document.path}")
-        if file.spec.applies_to and file.spec.warranty:
-            raise InputError(file.place("warranty"), "a site pack cannot change a vendor's terms")
         files[file.spec.pack] = file
     return files
+
+
+def _site_layers(
+    site: PackFile, files: dict[str, PackFile], below: dict[str, PackFile]
+) -> dict[str, PackFile]:
+    """A site pack only adds: nothing that the vendor's files say can be replaced through it."""
+    added = {n: file for n, file in _with_includes(site, files, ()).items() if n not in below}
+    taken = {name for file in below.values() for name in file.spec.quantities}
+    for file in added.values():
+        if file.spec.warranty:
+            raise InputError(file.place("warranty"), "a site pack cannot change a vendor's terms")
+        for name in taken.intersection(file.spec.figures):
+            raise InputError(file.place("figures", name), f"{name} is already defined")
+    return added
 
 
 def _with_includes(

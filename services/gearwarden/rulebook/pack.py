@@ -89,4 +89,4 @@ def fill(text: str, scope: Scope, index: int = 0) -> str:
 
 def element(values: Any, index: int) -> Any:
     """One entry of a value that may be the same for all."""
-    return values[index] if np.ndim(values) else np.asarray(values)[()]
+    return values[index] if getattr(values, "ndim", 0) else np.asarray(values)[()]

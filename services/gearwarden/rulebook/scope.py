@@ -1,5 +1,6 @@
 """Evaluates formulas for many variants under one load, or one variant under many loads."""
 
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from gearwarden.load.summary import LoadSummary, Spectrum
 from gearwarden.load.vocabulary import INPUTS
 from gearwarden.rulebook.expression import (
+    FORGIVING,
     Apply,
     IsWord,
     Name,
@@ -32,6 +34,7 @@ class Formulas:
         self.nodes = nodes
         self.per_segment = per_segment
         self._leaves: dict[str, frozenset[str]] = {}
+        self._cycle_names: dict[int, tuple[Node, set[str]]] = {}
 
     def leaves(self, *nodes: Node) -> frozenset[str]:
         """The inputs and figures that these formulas rest on."""
@@ -44,6 +47,8 @@ class Formulas:
 
     def cycle_names(self, node: Node) -> set[str]:
         """The names that a reducer's formula takes from outside the segment."""
+        if id(node) in self._cycle_names:
+            return self._cycle_names[id(node)][1]
         found: set[str] = set()
         seen: set[str] = set()
         pending = [node]
@@ -55,6 +60,8 @@ class Formulas:
                         found.add(part.name)
                     elif part.name in self.nodes:
                         pending.append(self.nodes[part.name])
+        # Holding the node keeps its id from being used again.
+        self._cycle_names[id(node)] = node, found
         return found
 
 
@@ -71,6 +78,7 @@ class Scope:
         self._spectrum = load.spectrum
         self._values: dict[str, Any] = {**load.values, **(known or {})}
         self._missing: dict[str, dict[str, Any]] = {}
+        self._results: dict[int, tuple[Node, Any]] = {}
         if load.spectrum:
             # Lets missing() look inside a reducer; _reduce() puts the real levels in their place.
             self._values |= {name: level[0] for name, level in load.spectrum.levels.items()}
@@ -89,42 +97,72 @@ class Scope:
 
     def missing(self, node: Node) -> dict[str, Any]:
         """The inputs and figures for want of which `node` has no value, each with where."""
-        lacking = np.isnan(self.evaluate(node))
-        if not lacking.any():
+        with np.errstate(all="ignore"):
+            return self._find_missing(node)
+
+    def _find_missing(self, node: Node) -> dict[str, Any]:
+        lacking = np.isnan(self._evaluate(node))
+        if not any_of(lacking):
             return {}
+        found: dict[str, Any] = {}
         match node:
             case Name(name) if name in self._formulas.nodes:
                 if name not in self._missing:
-                    self._missing[name] = self.missing(self._formulas.nodes[name])
+                    self._missing[name] = self._find_missing(self._formulas.nodes[name])
                 return self._missing[name]
             case Name(name) | IsWord(name):
                 return {name: lacking}
             case Apply(function, (condition, if_true, if_false)) if function is choose:
-                taken = self.evaluate(condition)
+                taken = self._evaluate(condition)
                 reached = [(condition, True), (if_true, np.abs(taken) > 0), (if_false, taken == 0)]
             case Apply(function, (value, fallback)) if function is default:
                 # A figure that the fallback lacks is the reason, whatever the first choice lacks.
-                reached = [
-                    (fallback, True),
-                    (value, ~_anywhere(self.missing(fallback), figures=True)),
-                ]
+                found = self._find_missing(fallback)
+                reached = [(value, ~_anywhere(found, figures=True))]
+                found = {name: _both(mask, lacking) for name, mask in found.items()}
             case Apply(_, arguments) | Reduce(_, arguments):
                 reached = [(argument, True) for argument in arguments]
             case _:
                 reached = []
-        found: dict[str, Any] = {}
         for argument, where in reached:
-            for name, mask in self.missing(argument).items():
-                found[name] = found.get(name, False) | (mask & where & lacking)
+            if not any_of(where):
+                continue
+            for name, mask in self._find_missing(argument).items():
+                mask = _both(_both(mask, where), lacking)
+                found[name] = found[name] | mask if name in found else mask
         return found
 
     def _evaluate(self, node: Node) -> Any:
         if isinstance(node, Name):
             return self.value(node.name)
-        if isinstance(node, Apply):
-            return node.function(*map(self._evaluate, node.arguments))
         if isinstance(node, Number):
             return node.value
+        if self._spectrum is None:
+            return self._compute(node)
+        # A cycle is judged for thousands of variants, and missing() comes back to every node.
+        if id(node) not in self._results:
+            self._results[id(node)] = node, self._compute_sparingly(node)
+        return self._results[id(node)][1]
+
+    def _compute_sparingly(self, node: Apply | IsWord | Reduce) -> Any:
+        """Leaves out the work that a value which is the same for all variants makes needless."""
+        if not isinstance(node, Apply):
+            return self._compute(node)
+        first = self._evaluate(node.arguments[0])
+        if isinstance(first, float) and node.function is choose:
+            return first if first != first else self._evaluate(node.arguments[1 if first else 2])
+        if isinstance(first, float) and node.function is default:
+            return self._evaluate(node.arguments[1]) if first != first else first
+        arguments = [first, *map(self._evaluate, node.arguments[1:])]
+        if node.function not in FORGIVING:
+            for argument in arguments:
+                if isinstance(argument, float) and argument != argument:
+                    return argument
+        return node.function(*arguments)[()]
+
+    def _compute(self, node: Apply | IsWord | Reduce) -> Any:
+        if isinstance(node, Apply):
+            return node.function(*map(self._evaluate, node.arguments))
         if isinstance(node, IsWord):
             words = self.value(node.name)
             return np.where(words == "", np.nan, words == node.word)
@@ -140,8 +178,9 @@ class Scope:
         differs = np.zeros(len(varying[0]) if varying else 1, dtype=bool)
         differs[0] = True
         for values in varying:
-            both_missing = (values[1:] != values[1:]) & (values[:-1] != values[:-1])
-            differs[1:] |= (values[1:] != values[:-1]) & ~both_missing
+            # By their bits, so that two missing figures agree.
+            cells = values.view(np.int64) if values.dtype == np.float64 else values
+            differs[1:] |= cells[1:] != cells[:-1]
         heads = np.flatnonzero(differs)
         step = max(1, _MOST_GRID_CELLS // len(spectrum.time_s))
         results = []
@@ -153,12 +192,25 @@ class Scope:
             cells, *rest = (grid._evaluate(argument) for argument in node.arguments)
             results.append(_REDUCE[node.kind](np.broadcast_to(cells, shape), spectrum, *rest))
         reduced = np.concatenate(results)
-        return reduced[np.cumsum(differs) - 1] if varying else reduced[0]
+        if len(heads) == 1:
+            return reduced[0]
+        return np.repeat(reduced, np.diff(heads, append=len(differs)))
+
+
+def any_of(mask: Any) -> bool:
+    """np.any, without its cost on a single value."""
+    return bool(mask.any() if isinstance(mask, np.ndarray) else mask)
+
+
+def _both(mask: Any, other: Any) -> Any:
+    return mask if other is True or other is np.True_ else mask & other
 
 
 def _anywhere(missing: Mapping[str, Any], *, figures: bool) -> Any:
     masks = [mask for name, mask in missing.items() if (name not in INPUTS) == figures]
-    return np.logical_or.reduce(np.broadcast_arrays(*masks)) if masks else np.False_
+    if any(mask is np.True_ for mask in masks):
+        return np.True_
+    return functools.reduce(np.logical_or, masks, np.False_)
 
 
 def lacks_input(missing: Mapping[str, Any]) -> Any:

@@ -9,15 +9,18 @@ import numpy as np
 from gearwarden.catalog.family import HEADLINE_RATINGS, Rows
 from gearwarden.load.vocabulary import INPUTS, SUMMARY_VALUES, duty_field
 from gearwarden.rulebook.checks import Status
-from gearwarden.rulebook.decisions import Verdict, check_fact, verdict_in
+from gearwarden.rulebook.decisions import check_fact, verdict_in
 from gearwarden.rulebook.pack import Pack, fill
 from gearwarden.sizing.judgement import Judgement
-from gearwarden.sizing.ordering import order
+from gearwarden.sizing.ordering import order, order_code
 from gearwarden.sizing.results import Assessment, CheckResult, Note, Rejection
 from gearwarden.wording import comparison, readable
 
 _REPORTED_INPUTS = (*SUMMARY_VALUES, "load_inertia_kgm2")
 _STATUSES = list(Status)
+_FAIL = Status.FAIL.value
+
+_Column = tuple[list[tuple[float, ...]], dict[str, list[bool]]]
 
 
 class Explainer:
@@ -28,12 +31,8 @@ class Explainer:
         self.pack, self.catalog_hash = judgement.pack, catalog_hash
         self.rows: list[int] = judgement.rows[chosen].tolist()
         self._judgement, self._chosen = judgement, chosen
-        self._verdicts = judgement.verdicts[chosen].tolist()
         self._statuses = judgement.statuses[:, chosen].T.tolist()
-        self._columns: dict[int, list[tuple[Any, ...]]] = {}
-
-    def verdict(self, index: int) -> Verdict:
-        return Verdict(self._verdicts[index])
+        self._columns: dict[int, _Column] = {}
 
     def assess(self, index: int) -> Assessment:
         pack, family, row = self.pack, self.pack.family, self.rows[index]
@@ -45,10 +44,10 @@ class Explainer:
             if result.status == Status.FAIL
             or (check.spec.sizes and result.status in (Status.PASS, Status.WARN))
         ]
-        order_code, parts = order(family, row, self._judgement.case.motor, self._judgement.typed)
+        code, parts = order(family, row, self._judgement.case.motor, self._judgement.typed)
         return Assessment(
             model=family.model_code(row),
-            order_code=order_code,
+            order_code=code,
             order_parts=parts,
             vendor=family.manifest.vendor,
             series=family.word("series", row),
@@ -71,19 +70,21 @@ class Explainer:
     def reject(self, index: int) -> Rejection:
         family, row = self.pack.family, self.rows[index]
         statuses = enumerate(self._statuses[index])
-        failed = [self._explain(n, index) for n, status in statuses if status == Status.FAIL]
+        failed = [self._explain(n, index) for n, status in statuses if status == _FAIL]
         return Rejection(
             frame=family.word("frame", row),
             vendor=family.manifest.vendor,
             model=family.model_code(row),
-            order_code=order(family, row, self._judgement.case.motor)[0],
+            order_code=order_code(family, row, self._judgement.case.motor),
             checks=sorted(failed, key=lambda result: -result.overload),
         )
 
     def _pick(self, values: Any) -> list[Any]:
-        if np.ndim(values):
-            return list(values[self._chosen].tolist())
-        return [np.asarray(values).item()] * len(self._chosen)
+        return self._listed(values[self._chosen] if getattr(values, "ndim", 0) else values)
+
+    def _listed(self, values: Any) -> list[Any]:
+        listed = np.asarray(values).tolist()
+        return listed if isinstance(listed, list) else [listed] * len(self.rows)
 
     @cached_property
     def _quantities(self) -> dict[str, list[float]]:
@@ -95,35 +96,33 @@ class Explainer:
         scope = self._judgement.scope
         return {name: self._pick(scope.value(name)) for name in (*_REPORTED_INPUTS, *shown)}
 
-    def _column(self, position: int) -> list[tuple[Any, ...]]:
-        """For each chosen variant: a check's numbers, then the names that it lacks."""
+    def _column(self, position: int) -> _Column:
+        """A check's numbers for each chosen variant, and which of them lack each name."""
         if position not in self._columns:
-            found = self._judgement.outcomes[position]
-            masks = {name: self._pick(where) for name, where in found.missing.items()}
-            lacking = [
-                tuple(name for name, where in masks.items() if where[index])
-                for index in range(len(self.rows))
-            ]
+            found = self._judgement.outcomes[position].at(self._chosen)
             numbers = (found.applies, found.demand, found.limit, found.warn_above, found.floor)
-            columns = map(self._pick, (*numbers, found.utilisation))
-            self._columns[position] = list(zip(*columns, lacking, strict=True))
+            self._columns[position] = (
+                list(zip(*map(self._listed, (*numbers, found.utilisation)), strict=True)),
+                {name: self._listed(where) for name, where in found.missing.items()},
+            )
         return self._columns[position]
 
     def _explain(self, position: int, index: int) -> CheckResult:
         check = self._judgement.checks[position]
         spec = check.spec
         status = _STATUSES[self._statuses[index][position]]
-        applies, demand, limit, warn_above, floor, used, lacking = self._column(position)[index]
-        missing = list(lacking)
+        numbers, lacking = self._column(position)
+        applies, demand, limit, warn_above, floor, used = numbers[index]
+        missing = [name for name, where in lacking.items() if where[index]] if lacking else []
         if applies == 0:
             missing, message = [], f"Does not apply; it is for when {spec.when}."
-        elif status == Status.SKIPPED:
-            missing = list(dict.fromkeys(duty_field(name) for name in lacking if name in INPUTS))
+        elif status is Status.SKIPPED:
+            missing = list(dict.fromkeys(duty_field(name) for name in missing if name in INPUTS))
             message = f"Not checked: the duty does not give {', '.join(missing)}."
-        elif status == Status.UNKNOWN:
+        elif status is Status.UNKNOWN:
             message = _wanted(self.pack, missing)
         else:
-            broken = status != Status.PASS
+            broken = status is not Status.PASS
             bounds = (limit, warn_above, floor)
             message = comparison(spec.title, demand, *bounds, spec.unit, broken=broken)
             if broken:
@@ -143,6 +142,8 @@ class Explainer:
         )
 
     def _fill(self, text: str, index: int) -> str:
+        if "{" not in text:
+            return text
         return fill(text, self._judgement.scope, self._chosen.item(index))
 
     def _notes(self, index: int, facts: frozenset[str]) -> list[Note]:

@@ -44,7 +44,7 @@ class Judgement:
     def verdicts(self) -> Any:
         occurring = np.bitwise_or.reduce(1 << self.statuses, axis=0, initial=0)
         verdict_of = np.zeros(1 << len(Status), dtype=np.int8)
-        for bits in np.unique(occurring):
+        for bits in np.flatnonzero(np.bincount(occurring)).tolist():
             verdict_of[bits] = self.pack.decider.verdict(s for s in Status if bits >> s & 1)
         return verdict_of[occurring]
 
@@ -75,21 +75,21 @@ class Judgement:
             ratio_keys = [lambda at: np.abs(ratio[at] - values["nominal_ratio"])]
         return [
             lambda at: self.verdicts[at],
-            lambda at: (self.statuses[:, at] == Status.FAIL).sum(axis=0),
-            self._overload,
-            lambda at: (self.statuses[:, at] >= Status.UNKNOWN).sum(axis=0),
+            lambda at: (self.statuses == Status.FAIL.value).sum(axis=0, dtype=np.int16)[at],
+            self.overload,
+            lambda at: (self.statuses.take(at, axis=1) >= Status.UNKNOWN.value).sum(axis=0),
             lambda at: family.preference[self.rows[at]],
             *ratio_keys,
             lambda at: at,
         ]
 
-    def _overload(self, at: Rows) -> Any:
+    def overload(self, at: Rows) -> Any:
         """The utilisation of each variant's worst failure; 0 where it has none."""
         worst = np.zeros(len(at))
-        failed = self.statuses[:, at] == Status.FAIL
+        failed = self.statuses.take(at, axis=1) == Status.FAIL.value
         for n in np.flatnonzero(failed.any(axis=1)).tolist():
-            used = np.broadcast_to(self.outcomes[n].utilisation, self.rows.shape)[at]
-            worst = np.fmax(worst, np.where(failed[n], used, 0))
+            used = self.outcomes[n].at(at).utilisation
+            worst = np.fmax(worst, np.where(failed[n], np.fmax(used, 1), 0))
         return worst
 
 

@@ -1,5 +1,6 @@
 """The full ordering code: the model, its options, and the parts that suit the motor."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,19 +14,16 @@ from gearwarden.sizing.results import OrderPart
 def order_code(
     family: Family, row: int, motor: MotorFacts | None = None, typed: Sequence[str] = ()
 ) -> str:
-    return order(family, row, motor or {}, typed)[0]
+    if typed or any(table.asks_about(motor or {}) for table in code_tables(family)):
+        return order(family, row, motor or {}, typed)[0]
+    return _with_options(family, row, (motor or {}).get("shaft_mm"))
 
 
 def order(
     family: Family, row: int, motor: MotorFacts, typed: Sequence[str] = ()
 ) -> tuple[str, list[OrderPart]]:
     """A code that was typed stands. Any other is given only when the motor leaves no choice."""
-    codes = [family.model_code(row)]
-    for option in family.manifest.options:
-        if word := family.word(option.column, row):
-            if option.shaft_separator and "shaft_mm" in motor:
-                word += f"{option.shaft_separator}{motor['shaft_mm']:g}"
-            codes.append(word)
+    codes = [_with_options(family, row, motor.get("shaft_mm"))]
     parts, unplaced = [], list(typed)
     for table, code in zip(code_tables(family), _place(family, typed), strict=True):
         lines = table.lines_of(row)
@@ -34,7 +32,7 @@ def order(
         elif not len(lines):
             continue
         fit = table.fit(lines, motor)
-        if not code and len(fit.choices) == 1 and not fit.missing:
+        if not code and len(fit.choices) == 1 and not fit.missing and table.asks_about(motor):
             code = fit.choices[0]
         missing = [] if code else [f"motor.{name}" for name in fit.missing]
         source = f"{family.manifest.title}: {table.spec.source}"
@@ -61,6 +59,17 @@ def parts_without_code(
         lines = table.suits(motor) & (_is(table, code) if code else True)
         counts = table.lacking(rows, lines) + (0.0 if counts is None else counts)
     return counts
+
+
+@functools.lru_cache(maxsize=4096)
+def _with_options(family: Family, row: int, shaft_mm: float | None) -> str:
+    codes = [family.model_code(row)]
+    for option in family.manifest.options:
+        if word := family.word(option.column, row):
+            if option.shaft_separator and shaft_mm:
+                word += f"{option.shaft_separator}{shaft_mm:g}"
+            codes.append(word)
+    return "-".join(codes)
 
 
 def _place(family: Family, typed: Sequence[str]) -> list[str]:

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.decisions import Verdict
 
 
-@dataclass(frozen=True)
-class CheckResult:
-    """A number that could not be had is NaN."""
+class CheckResult(NamedTuple):
+    """A number that could not be had is NaN. A tuple, as a selection makes thousands."""
 
     id: str
     title: str
@@ -123,6 +123,7 @@ class NearMiss:
 class Selection:
     candidates: list[Assessment]
     rejected: list[Rejection]
+    rejected_count: int
     candidate_count: int
     next_start: int | None  # where the next page begins
     near_misses: list[NearMiss]

@@ -90,10 +90,13 @@ class SelectRequest(_message.Message):
     FILTER_FIELD_NUMBER: _builtins.int
     LIMIT_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    REJECTED_LIMIT_FIELD_NUMBER: _builtins.int
     limit: _builtins.int
     """The most candidates in a page; 0 for all."""
     page_token: _builtins.str
     """From the previous page of the same duty and filter."""
+    rejected_limit: _builtins.int
+    """Return only this many rejected frames, those that came nearest. All, if left out."""
     @_builtins.property
     def duty(self) -> _duty_pb2.Duty:
         """Required."""
@@ -109,12 +112,15 @@ class SelectRequest(_message.Message):
         filter: Global___Filter | None = ...,
         limit: _builtins.int = ...,
         page_token: _builtins.str = ...,
+        rejected_limit: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["duty", b"duty", "filter", b"filter"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_rejected_limit", b"_rejected_limit", "duty", b"duty", "filter", b"filter", "rejected_limit", b"rejected_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["duty", b"duty", "filter", b"filter", "limit", b"limit", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_rejected_limit", b"_rejected_limit", "duty", b"duty", "filter", b"filter", "limit", b"limit", "page_token", b"page_token", "rejected_limit", b"rejected_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__rejected_limit: _TypeAlias = _typing.Literal["rejected_limit"]  # noqa: Y015
+    _WhichOneofArgType__rejected_limit: _TypeAlias = _typing.Literal["_rejected_limit", b"_rejected_limit"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rejected_limit) -> _WhichOneofReturnType__rejected_limit | None: ...
 
 Global___SelectRequest: _TypeAlias = SelectRequest  # noqa: Y015
 
@@ -226,12 +232,15 @@ class SelectResponse(_message.Message):
     NEAR_MISSES_FIELD_NUMBER: _builtins.int
     FILTERED_OUT_COUNT_FIELD_NUMBER: _builtins.int
     SEGMENTS_FIELD_NUMBER: _builtins.int
+    REJECTED_COUNT_FIELD_NUMBER: _builtins.int
     candidate_count: _builtins.int
     """How many candidates there are, before `limit`."""
     next_page_token: _builtins.str
     """Empty on the last page."""
     filtered_out_count: _builtins.int
     """How many frames the filter left out."""
+    rejected_count: _builtins.int
+    """How many frames are rejected, before `rejected_limit`."""
     @_builtins.property
     def candidates(self) -> _containers.RepeatedCompositeFieldContainer[Global___CheckResponse]:
         """The best model of each adequate frame, the smallest rated torque first."""
@@ -258,10 +267,11 @@ class SelectResponse(_message.Message):
         near_misses: _abc.Iterable[Global___NearMiss] | None = ...,
         filtered_out_count: _builtins.int = ...,
         segments: _abc.Iterable[_duty_pb2.Segment] | None = ...,
+        rejected_count: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidate_count", b"candidate_count", "candidates", b"candidates", "filtered_out_count", b"filtered_out_count", "near_misses", b"near_misses", "next_page_token", b"next_page_token", "rejected", b"rejected", "segments", b"segments"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidate_count", b"candidate_count", "candidates", b"candidates", "filtered_out_count", b"filtered_out_count", "near_misses", b"near_misses", "next_page_token", b"next_page_token", "rejected", b"rejected", "rejected_count", b"rejected_count", "segments", b"segments"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
