@@ -1,10 +1,13 @@
 """Where the services are."""
 
+import ipaddress
 import os
+from pathlib import Path
 from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
+from gearwarden.errors import InputError
 from gearwarden.schema import Strict, validate
 
 PREFIX = "GEARWARDEN_"
@@ -15,6 +18,14 @@ def split_address(address: str) -> tuple[str, int]:
     if not host or "/" in host or not port.isdecimal() or not 0 < int(port) < 65536:
         raise ValueError(f"should be host:port, such as 127.0.0.1:9092, not {address!r}")
     return host.strip("[]"), int(port)
+
+
+def is_loopback(address: str) -> bool:
+    host, _ = split_address(address)
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def _address(address: str) -> str:
@@ -43,7 +54,17 @@ class Settings(Strict):
     namespace: str = Field(default="gearwarden", pattern=r"^[A-Za-z0-9_-]{1,64}$")
     partitions: int = Field(default=8, ge=1, le=10_000)
     session_timeout_s: float = Field(default=6, ge=6, le=300)
+    mapping: Path | None = None  # a file that describes the MES's own JSON messages
     allow_unauthenticated: bool = False
+
+    def require_safe_to_listen(self) -> None:
+        for name in ("grpc", "http"):
+            if not self.allow_unauthenticated and not is_loopback(getattr(self, name)):
+                raise InputError(
+                    PREFIX + name.upper(),
+                    f"is open to the network, and calls are not authenticated. "
+                    f"If that is meant, set {PREFIX}ALLOW_UNAUTHENTICATED=true.",
+                )
 
     @property
     def brokers(self) -> list[str]:

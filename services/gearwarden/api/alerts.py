@@ -3,7 +3,7 @@
 import time
 from collections.abc import AsyncIterator, Callable
 
-from gearwarden.api.calls import Context, calls_of
+from gearwarden.api.calls import Context, Quiet, calls_of
 from gearwarden.api.fleet import ledger_in
 from gearwarden.errors import ConflictError, InputError, NotFoundError
 from gearwarden.ledger import stored
@@ -56,16 +56,15 @@ async def _resolved(context: Context, wanted: pb.AlertFilter) -> list[Alert]:
 
 async def watch_alerts(
     context: Context, request: pb.WatchAlertsRequest
-) -> AsyncIterator[pb.WatchAlertsResponse | None]:
-    """Yields None once nothing can be missed any more, and again after each quiet spell."""
+) -> AsyncIterator[pb.WatchAlertsResponse | Quiet]:
     outbox, standing = context.store.outbox, list[Alert]()
     if request.cursor:
         cursor = Cursor.parse(request.cursor)
         await outbox.require_kept(cursor)
     else:
         cursor, standing = await outbox.now(with_open_alerts=not request.only_new)
-    yield None
     standing = [a for a in standing if a.state != "pending" and passes(a, request.filter)]
+    yield Quiet("" if standing else str(cursor))
     for number, alert in enumerate(sorted(standing, key=urgency), 1):
         # Resuming from the middle of these would miss the rest of them.
         yield _news(alert, "open", str(cursor) if number == len(standing) else "")
@@ -76,7 +75,7 @@ async def watch_alerts(
             if passes(entry.event.alert, request.filter):
                 yield _news(entry.event.alert, entry.event.kind, str(cursor))
         if not entries:
-            yield None
+            yield Quiet(str(cursor))
 
 
 def _news(alert: Alert, kind: str, cursor: str) -> pb.WatchAlertsResponse:

@@ -40,6 +40,13 @@ class Context:
 
 
 @dataclass(frozen=True)
+class Quiet:
+    """What a stream yields in place of a reply: when it opens, and after each quiet spell."""
+
+    cursor: str = ""  # resumes from here
+
+
+@dataclass(frozen=True)
 class Call:
     method: MethodDescriptor
     role: Role

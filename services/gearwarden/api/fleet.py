@@ -13,6 +13,7 @@ from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.service import record_removal, record_service
 from gearwarden.ledger.status import AxisStatus, status_of
 from gearwarden.ledger.stored import Fields
+from gearwarden.load.converter import Carry
 from gearwarden.messages import plain
 from gearwarden.messages.fleet import axis_response
 from gearwarden.store.ledgers import MILLISECOND_NS, REVISION, Write
@@ -92,6 +93,8 @@ async def register_axis(
             _require_same_reducer(context, fields, ledger)
             if request.keep_existing and not _model_differs(context, fields, profile):
                 return None
+            if stored.axis_in(fields).conversion != axis.conversion:
+                ledger.notes.carry = Carry()
         ledger.notes.registered_by = by
         ledger.review(now_ns)
         return Write.of(ledger, fields, now_ns)

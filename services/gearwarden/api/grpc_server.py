@@ -10,7 +10,7 @@ from google.protobuf.message import DecodeError, Message
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
-from gearwarden.api.calls import Call, Context
+from gearwarden.api.calls import Call, Context, Quiet
 from gearwarden.api.table import CALLS, statuses_of
 from gearwarden.errors import GearwardenError, InputError, UnavailableError
 from gearwarden.settings import Settings
@@ -89,11 +89,11 @@ class _Binding:
             return await answer
         begun = False
         async for reply in answer:
-            if reply is not None:
+            if not isinstance(reply, Quiet):
                 await rpc.write(reply)
             elif not begun:
                 # The headers tell the client that the stream is open.
-                await rpc.send_initial_metadata(())
+                await rpc.send_initial_metadata([("cursor", reply.cursor)] if reply.cursor else [])
             begun = True
         return None
 

@@ -42,6 +42,13 @@ def print_alerts(alerts: Iterable[alerts_pb2.Alert]) -> None:
     )
 
 
+def event_line(event: alerts_pb2.WatchAlertsResponse) -> str:
+    alert = event.alert
+    line = f"{severity(alert).upper()} {event.event}: {alert.axis_id} {alert.rule} [{alert.id}]"
+    news = event.event in ("open", "fired", "escalated")
+    return f"{line}\n  {alert.message}\n  {alert.action}" if news else line
+
+
 def print_fleet(axes: Iterable[fleet_pb2.GetAxisResponse]) -> None:
     print_table(
         [

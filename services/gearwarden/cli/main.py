@@ -18,12 +18,13 @@ _COMMANDS = {
     "catalog": ("catalog", "List, show and audit the vendors' ratings."),
     "rules": ("rules", "Validate the rule packs, and run their tests."),
     "analyze": ("analyze", "Run a recording through the monitor's ledger and rules."),
-    "up": ("servers", "Run everything on this machine."),
+    "up": ("up", "Run everything on this machine."),
     "serve": ("servers", "Run the gRPC and HTTP servers."),
     "monitor": ("servers", "Run one telemetry worker."),
     "axes": ("axes", "Register axes, see their ledgers and record service."),
     "replay": ("replay", "Publish a recording to Kafka, and wait until it is counted."),
     "alerts": ("alerts", "List, watch, acknowledge and shelve alerts."),
+    "dead-letters": ("dead_letters", "See the messages that could not be used; send them again."),
 }
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from gearwarden.load.conversion import Conversion
 from gearwarden.load.duty import ExternalLoad, Figure, Motor, NotNegative
 from gearwarden.rulebook.schema import DateName, ServiceKind
 from gearwarden.schema import Strict
@@ -69,6 +70,8 @@ class Axis(Strict):
     motor: Motor | None = None
     external_load: ExternalLoad | None = None
     figures: list[Figure] = Field(default=[], max_length=20)
+    fixed_member: Literal["case", "flange"] | None = None
+    conversion: Conversion | None = None  # of its live telemetry
 
 
 class ServiceRequest(Strict):

@@ -65,6 +65,8 @@ def follow(
     # A missing reading proves nothing, so only a passing one can end an episode.
     calm = ((status == Status.PASS) | (outcome.applies == 0)) & ~near
     clears = np.flatnonzero(calm & (time_ns - last_near_ns >= round(clear_after_s * SECOND_NS)))
+    calms = np.flatnonzero(calm)
+    delay_ns = round(check.spec.delay_s * SECOND_NS)
     readings = _Readings(check, scope, outcome, time_ns, status)
 
     position = 0
@@ -76,6 +78,13 @@ def follow(
             position = int(broken[first])
         following = clears[np.searchsorted(clears, position) :]
         end = int(following[0]) if len(following) else len(time_ns)
+        if delay_ns and (episode is None or episode.pending):
+            # The delay asks for an unbroken spell, so one calm reading ends a pending episode.
+            due_ns = (episode.since_ns if episode else int(time_ns[position])) + delay_ns
+            for calm_at in calms[np.searchsorted(calms, position) :][:1].tolist():
+                spell = broken[first : np.searchsorted(broken, calm_at)]
+                if not len(spell) or time_ns[spell[-1]] < due_ns:
+                    end = calm_at
         for change in readings.through(broken[first : np.searchsorted(broken, end)], episode):
             episode = change.episode
             yield change

@@ -13,6 +13,7 @@ from gearwarden.ledger.evidence import EvidenceNotes, Excursion
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.usage import Step, Totals, Usage, UsageNotes
 from gearwarden.ledger.warranty import IN_FORCE, Warranty, warranty_of
+from gearwarden.load.converter import Carry
 from gearwarden.load.samples import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, Frames, Samples, Stamps
 from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.decisions import check_fact
@@ -48,6 +49,8 @@ class LedgerNotes:
     clock_ahead_s: float = 0
     latest: dict[str, float] = field(default_factory=dict)
     unknown_checks: list[str] = field(default_factory=list)
+    ignored_keys: list[str] = field(default_factory=list)
+    carry: Carry = field(default_factory=Carry)
     usage: UsageNotes = field(default_factory=UsageNotes)
     alerts: AlertNotes = field(default_factory=AlertNotes)
     evidence: EvidenceNotes = field(default_factory=EvidenceNotes)
@@ -100,12 +103,10 @@ class Ledger:
         self.notes.received_ns = now_ns
         time_ns = frames.samples.time_ns
         self.notes.clock_ahead_s = max(0, int(time_ns.max()) - now_ns) / SECOND_NS
-        refusals = []
-        ahead, replaced = time_ns > now_ns + FURTHEST_AHEAD_NS, time_ns <= self.notes.not_before_ns
-        if ahead.any() or replaced.any():
-            refusals += _refuse(frames[ahead], "future_stamp", "are stamped over a year ahead")
+        frames, refusals = without_far_future(frames, now_ns)
+        if (replaced := frames.samples.time_ns <= self.notes.not_before_ns).any():
             refusals += _refuse(frames[replaced], "too_late", "are from before the replacement")
-            frames = frames[~(ahead | replaced)]
+            frames = frames[~replaced]
         for step in self.usage.take(frames):
             if step.uncertain:
                 cause = (
@@ -113,7 +114,7 @@ class Ledger:
                 )
                 refusals += _refuse(step.uncertain, "too_late", cause)
             if len(step.samples):
-                self._judge(step)
+                self._judge(step, now_ns)
         self.review(now_ns)
         return refusals
 
@@ -175,7 +176,7 @@ class Ledger:
         terms = self.profile.pack.warranty
         return warranty_of(self.profile.axis, terms, self.hours_run(totals), day_of(now_ns))
 
-    def _judge(self, step: Step) -> None:
+    def _judge(self, step: Step, now_ns: int) -> None:
         samples, notes = step.samples, self.notes.evidence
         if notes.awaiting_samples:
             evidence.complete_traces(self.archive.excursions, notes, samples)
@@ -186,12 +187,27 @@ class Ledger:
             scope = self.profile.scope(step.windows)
             changes = self._changes("window", scope, step.window_ends_ns) + changes
         for change in sorted(changes, key=lambda change: change.at_ns):
+            if change.begins and IN_FORCE in self.notes.alerts.warranty_facts:
+                self._end_warranty_if_used_up(change.at_ns, samples, now_ns)
             self._apply(change, samples if "sample" in change.check.spec.judges else None)
         recent = notes.latest + evidence.points(samples[-evidence.SAMPLES_BEFORE :])
         notes.latest = recent[-evidence.SAMPLES_BEFORE :]
         for name, values in samples.optional.items():
             if len(read := values[np.isfinite(values)]):
                 self.notes.latest[name] = float(read[-1])
+
+    def _end_warranty_if_used_up(self, at_ns: int, samples: Samples, now_ns: int) -> None:
+        """The hours may have run out inside this frame, before the excursion at `at_ns`."""
+        profile, alerts = self.profile, self.notes.alerts
+        length_ns = np.diff(samples.time_ns)
+        later = (samples.time_ns[:-1] >= at_ns) & (length_ns <= profile.max_gap_ns)
+        if profile.axis.count_hours == "moving":
+            later &= np.abs(samples.speed_rpm[:-1]) >= profile.standstill_rpm
+        hours_run = self.hours_run(self.usage.totals()) - int(length_ns[later].sum()) / HOUR_NS
+        warranty = warranty_of(profile.axis, profile.pack.warranty, hours_run, day_of(now_ns))
+        if IN_FORCE not in warranty.facts:
+            alerts.warranty_facts, alerts.warranty_summary = warranty.facts, warranty.summary
+            self.book.reconcile(now_ns)
 
     def _changes(self, subject: Subject, scope: Scope, time_ns: Stamps) -> list[Change]:
         changes: list[Change] = []
@@ -224,6 +240,13 @@ class Ledger:
                 under_warranty=IN_FORCE in self.notes.alerts.warranty_facts,
             )
             self.archive_changed = True
+
+
+def without_far_future(frames: Frames, now_ns: int) -> tuple[Frames, list[Refusal]]:
+    ahead = frames.samples.time_ns > now_ns + FURTHEST_AHEAD_NS
+    if not ahead.any():
+        return frames, []
+    return frames[~ahead], _refuse(frames[ahead], "future_stamp", "are stamped over a year ahead")
 
 
 def _refuse(frames: Frames, reason: str, cause: str) -> list[Refusal]:

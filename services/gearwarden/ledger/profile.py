@@ -8,6 +8,7 @@ import numpy as np
 
 from gearwarden.errors import InputError
 from gearwarden.ledger.axis import Axis
+from gearwarden.load.converter import Converter, Drive
 from gearwarden.load.duty import ExternalLoad
 from gearwarden.load.samples import SECOND_NS, Samples
 from gearwarden.load.summary import LoadSummary, Values, external_values, motor_values
@@ -40,13 +41,32 @@ class Profile:
         self._stated: dict[str, Values] = dict(motor_values(axis.motor))
         if axis.external_load:
             self._stated |= external_values(axis.external_load)
+        if axis.fixed_member:
+            self._stated["case_rotates"] = float(axis.fixed_member == "flange")
         self.life_exponent = self.constant("life_exponent")
         self.shock_threshold_nm = self.constant("shock_threshold_nm")
         self.rated_torque_nm = self.constant("rated_torque_nm")
         self.counts_shock_budget = self.pack.defines("allowed_shocks")
         self.counts_bearing_life = self.pack.defines("bearing_life_h")
-        if not self.life_exponent > 0:
-            raise InputError(f"{place}model", f"the catalog has no life exponent for {self.model}")
+        # A life that cannot be worked out would show as none used.
+        rated = Samples(np.zeros(1, np.int64), np.ones(1), np.array([self.rated_torque_nm]))
+        steady = dict.fromkeys(("duty_percent", "busiest_duty_percent", "longest_run_s"), 1.0)
+        if (
+            not self.life_exponent > 0
+            or not self.sample_scope(rated, steady).value("life_moving_h") > 0
+        ):
+            raise InputError(f"{place}model", f"the rules give no life for {self.model}")
+        self.converter = Converter(axis.conversion, self.drive, place) if axis.conversion else None
+
+    @property
+    def drive(self) -> Drive:
+        motor_nm = self.axis.motor and self.axis.motor.rated_torque_nm
+        figures = (
+            self.constant("working_ratio"),
+            self.constant("efficiency_percent"),
+            motor_nm or math.nan,
+        )
+        return Drive(*figures, self.max_gap_ns)
 
     def scope(self, values: Mapping[str, Values]) -> Scope:
         return self.pack.scope(self.row, LoadSummary({**self._stated, **values}), self._supplied)
@@ -55,10 +75,11 @@ class Profile:
         """A figure or quantity that does not depend on the load; NaN if there is none."""
         return float(self.scope({}).value(name))
 
-    def sample_scope(self, samples: Samples) -> Scope:
+    def sample_scope(self, samples: Samples, also: Mapping[str, Values] | None = None) -> Scope:
         """Each sample as a steady load of its own."""
         torque_nm, speed_rpm = np.abs(samples.torque_nm), np.abs(samples.speed_rpm)
         values: dict[str, Values] = {
+            **(also or {}),
             **samples.optional,
             **dict.fromkeys(("torque_nm", "peak_torque_nm", "shock_torque_nm"), torque_nm),
             **dict.fromkeys(("speed_rpm", "peak_speed_rpm", "mean_speed_rpm"), speed_rpm),

@@ -116,6 +116,17 @@ def _notes(ledger: Ledger, totals: Totals, life_per_day: float | None) -> list[s
         notes.append("Life used leaves out the hours run before monitoring; give life_used_before.")
     if not profile.counts_shock_budget:
         notes.append("The vendor gives no count of allowed shocks, so no budget is kept.")
+    if ledger.notes.usage.bearing_life_uncounted:
+        notes.append(
+            "The main bearing's life is not counted, or not all of it: it needs the forces on "
+            "the output, and any figures that the catalogue lacks."
+        )
+    if keys := ledger.notes.ignored_keys:
+        notes.append(f"Its telemetry has keys that mean nothing here: {', '.join(keys)}.")
+    if late := ledger.notes.carry.late_readings:
+        notes.append(f"{late:,} readings came again or out of order, and were left out.")
+    if ledger.notes.carry.suspected_wraps:
+        notes.append("Its position seems to wrap around; give `wrap` in its conversion.")
     notes += [
         f"{profile.pack.checks[check_id].spec.title} is not checked: the catalogue lacks a figure."
         for check_id in ledger.notes.unknown_checks

@@ -65,6 +65,7 @@ class UsageNotes:
     open_shocks: list[Shock] = field(default_factory=list)
     dropped_ranges: list[tuple[int, int]] = field(default_factory=list)
     busiest: dict[str, float] = field(default_factory=dict)
+    bearing_life_uncounted: bool = False  # for some samples, a force or a figure was lacking
 
 
 @dataclass(frozen=True)
@@ -186,6 +187,7 @@ class Usage:
         held[SPEED], held[TORQUE] = samples.speed_rpm, samples.torque_nm
         if self.profile.counts_bearing_life:
             life_h = self.profile.sample_scope(samples).value("bearing_life_h")
+            self.notes.bearing_life_uncounted |= bool(np.isnan(life_h).any())
             with np.errstate(all="ignore"):
                 held[BEARING_WEAR] = np.nan_to_num(1 / (3600 * np.asarray(life_h)), posinf=0)
         return held

@@ -18,6 +18,7 @@ class Heartbeat:
 
     worker: str
     consuming: bool = False  # it is in the consumer group, and the broker answers
+    behind: bool = True  # telemetry may be waiting for it in Kafka
     partitions: list[int] = field(default_factory=list)
     lag_messages: int = 0
     messages: int = 0

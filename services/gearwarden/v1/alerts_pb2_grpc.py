@@ -71,7 +71,7 @@ class AlertsServiceServicer:
 
     def WatchAlerts(self, request, context):
         """Streams the alerts that are open, then every change. A cursor that is too old to resume from
-        gets OUT_OF_RANGE.
+        gets OUT_OF_RANGE. Where no open alert is to be sent, the `cursor` header holds a first cursor.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -23,11 +23,12 @@ _sym_db = _symbol_database.Default()
 
 
 from gearwarden.v1 import alerts_pb2 as gearwarden_dot_v1_dot_alerts__pb2
+from gearwarden.v1 import conversion_pb2 as gearwarden_dot_v1_dot_conversion__pb2
 from gearwarden.v1 import duty_pb2 as gearwarden_dot_v1_dot_duty__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19gearwarden/v1/fleet.proto\x12\rgearwarden.v1\x1a\x1agearwarden/v1/alerts.proto\x1a\x18gearwarden/v1/duty.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe7\x05\n\x04\x41xis\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05model\x18\x02 \x01(\t\x12/\n\x06labels\x18\x03 \x03(\x0b\x32\x1f.gearwarden.v1.Axis.LabelsEntry\x12\x14\n\x07shipped\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tdelivered\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x19\n\x0c\x63ommissioned\x18\x06 \x01(\tH\x02\x88\x01\x01\x12\x16\n\tmax_gap_s\x18\x07 \x01(\x01H\x03\x88\x01\x01\x12\x1b\n\x0estandstill_rpm\x18\x08 \x01(\x01H\x04\x88\x01\x01\x12#\n\x05motor\x18\t \x01(\x0b\x32\x14.gearwarden.v1.Motor\x12\x32\n\rexternal_load\x18\n \x01(\x0b\x32\x1b.gearwarden.v1.ExternalLoad\x12&\n\x07\x66igures\x18\x0b \x03(\x0b\x32\x15.gearwarden.v1.Figure\x12\x31\n\x08warranty\x18\x0c \x01(\x0b\x32\x1f.gearwarden.v1.ContractWarranty\x12\x1b\n\x0esilent_after_s\x18\r \x01(\x01H\x05\x88\x01\x01\x12\x18\n\x0b\x63ount_hours\x18\x0e \x01(\tH\x06\x88\x01\x01\x12\x16\n\thours_run\x18\x0f \x01(\x01H\x07\x88\x01\x01\x12\x1d\n\x10grease_hours_run\x18\x10 \x01(\x01H\x08\x88\x01\x01\x12\x1d\n\x10life_used_before\x18\x11 \x01(\x01H\t\x88\x01\x01\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\n\n\x08_shippedB\x0c\n\n_deliveredB\x0f\n\r_commissionedB\x0c\n\n_max_gap_sB\x11\n\x0f_standstill_rpmB\x11\n\x0f_silent_after_sB\x0e\n\x0c_count_hoursB\x0c\n\n_hours_runB\x13\n\x11_grease_hours_runB\x13\n\x11_life_used_before\"\x8f\x01\n\x10\x43ontractWarranty\x12\x13\n\x06months\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x19\n\x0c\x63ounted_from\x18\x02 \x01(\tH\x01\x88\x01\x01\x12\x12\n\x05hours\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\treference\x18\x04 \x01(\tB\t\n\x07_monthsB\x0f\n\r_counted_fromB\x08\n\x06_hours\"[\n\x13RegisterAxisRequest\x12!\n\x04\x61xis\x18\x01 \x01(\x0b\x32\x13.gearwarden.v1.Axis\x12\x15\n\rkeep_existing\x18\x02 \x01(\x08\x12\n\n\x02\x62y\x18\x03 \x01(\t\"U\n\x14RegisterAxisResponse\x12,\n\x04\x61xis\x18\x01 \x01(\x0b\x32\x1e.gearwarden.v1.GetAxisResponse\x12\x0f\n\x07\x63reated\x18\x02 \x01(\x08\"4\n\x0eGetAxisRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x16\n\x0ereducer_number\x18\x02 \x01(\r\"\x96\t\n\x0fGetAxisResponse\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05model\x18\x02 \x01(\t\x12\x12\n\nobserved_s\x18\x03 \x01(\x01\x12\x10\n\x08moving_s\x18\x04 \x01(\x01\x12\x1a\n\x12output_revolutions\x18\x05 \x01(\x01\x12\x16\n\x0emean_torque_nm\x18\x06 \x01(\x01\x12\x16\n\x0epeak_torque_nm\x18\x07 \x01(\x01\x12\x11\n\tlife_used\x18\x08 \x01(\x01\x12\x13\n\x0bshock_count\x18\t \x01(\r\x12\x19\n\x11shock_budget_used\x18\n \x01(\x01\x12)\n\x08warranty\x18\x0b \x01(\x0b\x32\x17.gearwarden.v1.Warranty\x12$\n\x06\x61lerts\x18\x0c \x03(\x0b\x32\x14.gearwarden.v1.Alert\x12!\n\x04\x61xis\x18\r \x01(\x0b\x32\x13.gearwarden.v1.Axis\x12\x16\n\x0emean_speed_rpm\x18\x0e \x01(\x01\x12\x16\n\x0epeak_speed_rpm\x18\x0f \x01(\x01\x12\x14\n\x0csample_count\x18\x10 \x01(\x01\x12\x17\n\x0f\x64ropped_samples\x18\x11 \x01(\x01\x12\x35\n\x11\x66irst_observed_at\x18\x12 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x34\n\x10last_observed_at\x18\x13 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x10\x63overage_percent\x18\x14 \x01(\x01\x12\x11\n\thours_run\x18\x15 \x01(\x01\x12\x14\n\x0cgrease_age_h\x18\x16 \x01(\x01\x12\x15\n\rgrease_due_on\x18\x17 \x01(\t\x12\x14\n\x0clife_ends_on\x18\x18 \x01(\t\x12\x1e\n\x11\x62\x65\x61ring_life_used\x18\x19 \x01(\x01H\x00\x88\x01\x01\x12:\n\x06latest\x18\x1a \x03(\x0b\x32*.gearwarden.v1.GetAxisResponse.LatestEntry\x12\r\n\x05notes\x18\x1b \x03(\t\x12,\n\nexcursions\x18\x1c \x03(\x0b\x32\x18.gearwarden.v1.Excursion\x12M\n\x10\x65xcursion_counts\x18\x1d \x03(\x0b\x32\x33.gearwarden.v1.GetAxisResponse.ExcursionCountsEntry\x12\x35\n\x0fservice_history\x18\x1e \x03(\x0b\x32\x1c.gearwarden.v1.ServiceRecord\x12\x16\n\x0ereducer_number\x18\x1f \x01(\r\x12\x12\n\nrules_hash\x18  \x01(\t\x12\x14\n\x0c\x63\x61talog_hash\x18! \x01(\t\x12\x0e\n\x06vendor\x18\" \x01(\t\x12\x15\n\rregistered_by\x18# \x01(\t\x1a-\n\x0bLatestEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x36\n\x14\x45xcursionCountsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\x42\x14\n\x12_bearing_life_used\"\x95\x01\n\x08Warranty\x12+\n\x05state\x18\x01 \x01(\x0e\x32\x1c.gearwarden.v1.WarrantyState\x12\x0f\n\x07\x65nds_on\x18\x02 \x01(\t\x12,\n\x06\x63locks\x18\x03 \x03(\x0b\x32\x1c.gearwarden.v1.WarrantyClock\x12\x0e\n\x06source\x18\x04 \x01(\t\x12\r\n\x05notes\x18\x05 \x03(\t\"\x8b\x01\n\rWarrantyClock\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x17\n\nused_share\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07\x65nds_on\x18\x04 \x01(\t\x12\x14\n\x07limit_h\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_used_shareB\n\n\x08_limit_h\"\x95\x02\n\tExcursion\x12\r\n\x05\x63heck\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x0e\n\x06source\x18\x03 \x01(\t\x12.\n\nstarted_at\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nduration_s\x18\x05 \x01(\x01\x12\r\n\x05value\x18\x06 \x01(\x01\x12\r\n\x05limit\x18\x07 \x01(\x01\x12\x0c\n\x04unit\x18\x08 \x01(\t\x12\x0f\n\x07ongoing\x18\t \x01(\x08\x12\x17\n\x0foutside_ratings\x18\n \x01(\x08\x12\x16\n\x0eunder_warranty\x18\x0b \x01(\x08\x12(\n\x05trace\x18\x0c \x03(\x0b\x32\x19.gearwarden.v1.TracePoint\"D\n\nTracePoint\x12\x10\n\x08offset_s\x18\x01 \x01(\x01\x12\x11\n\tspeed_rpm\x18\x02 \x01(\x01\x12\x11\n\ttorque_nm\x18\x03 \x01(\x01\"\x94\x01\n\rServiceRecord\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12&\n\x02\x61t\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\n\n\x02\x62y\x18\x03 \x01(\t\x12\x0c\n\x04note\x18\x04 \x01(\t\x12\r\n\x05model\x18\x05 \x01(\t\x12\x11\n\thours_run\x18\x06 \x01(\x01\x12\x11\n\tlife_used\x18\x07 \x01(\x01\"8\n\x0fListAxesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\"\x90\x01\n\x10ListAxesResponse\x12,\n\x04\x61xes\x18\x01 \x03(\x0b\x32\x1e.gearwarden.v1.GetAxisResponse\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x35\n\x0cunregistered\x18\x03 \x03(\x0b\x32\x1f.gearwarden.v1.UnregisteredAxis\"P\n\x10UnregisteredAxis\x12\n\n\x02id\x18\x01 \x01(\t\x12\x30\n\x0clast_seen_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\xdd\x01\n\x14RecordServiceRequest\x12\x0f\n\x07\x61xis_id\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12&\n\x02\x61t\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04note\x18\x04 \x01(\t\x12\n\n\x02\x62y\x18\x05 \x01(\t\x12\x12\n\x05model\x18\x06 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07shipped\x18\x07 \x01(\tH\x01\x88\x01\x01\x12\x16\n\tdelivered\x18\x08 \x01(\tH\x02\x88\x01\x01\x42\x08\n\x06_modelB\n\n\x08_shippedB\x0c\n\n_delivered\"E\n\x15RecordServiceResponse\x12,\n\x04\x61xis\x18\x01 \x01(\x0b\x32\x1e.gearwarden.v1.GetAxisResponse\"+\n\x11RemoveAxisRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\n\n\x02\x62y\x18\x02 \x01(\t\",\n\x12RemoveAxisResponse\x12\x16\n\x0ereducer_number\x18\x01 \x01(\r*\xbd\x01\n\rWarrantyState\x12\x1e\n\x1aWARRANTY_STATE_UNSPECIFIED\x10\x00\x12\x19\n\x15WARRANTY_STATE_ACTIVE\x10\x01\x12\x1e\n\x1aWARRANTY_STATE_ENDING_SOON\x10\x02\x12\x18\n\x14WARRANTY_STATE_ENDED\x10\x03\x12\x1a\n\x16WARRANTY_STATE_AT_RISK\x10\x04\x12\x1b\n\x17WARRANTY_STATE_NO_TERMS\x10\x05\x32\xad\x03\n\x0c\x46leetService\x12W\n\x0cRegisterAxis\x12\".gearwarden.v1.RegisterAxisRequest\x1a#.gearwarden.v1.RegisterAxisResponse\x12H\n\x07GetAxis\x12\x1d.gearwarden.v1.GetAxisRequest\x1a\x1e.gearwarden.v1.GetAxisResponse\x12K\n\x08ListAxes\x12\x1e.gearwarden.v1.ListAxesRequest\x1a\x1f.gearwarden.v1.ListAxesResponse\x12Z\n\rRecordService\x12#.gearwarden.v1.RecordServiceRequest\x1a$.gearwarden.v1.RecordServiceResponse\x12Q\n\nRemoveAxis\x12 .gearwarden.v1.RemoveAxisRequest\x1a!.gearwarden.v1.RemoveAxisResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19gearwarden/v1/fleet.proto\x12\rgearwarden.v1\x1a\x1agearwarden/v1/alerts.proto\x1a\x1egearwarden/v1/conversion.proto\x1a\x18gearwarden/v1/duty.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xc2\x06\n\x04\x41xis\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05model\x18\x02 \x01(\t\x12/\n\x06labels\x18\x03 \x03(\x0b\x32\x1f.gearwarden.v1.Axis.LabelsEntry\x12\x14\n\x07shipped\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tdelivered\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x19\n\x0c\x63ommissioned\x18\x06 \x01(\tH\x02\x88\x01\x01\x12\x16\n\tmax_gap_s\x18\x07 \x01(\x01H\x03\x88\x01\x01\x12\x1b\n\x0estandstill_rpm\x18\x08 \x01(\x01H\x04\x88\x01\x01\x12#\n\x05motor\x18\t \x01(\x0b\x32\x14.gearwarden.v1.Motor\x12\x32\n\rexternal_load\x18\n \x01(\x0b\x32\x1b.gearwarden.v1.ExternalLoad\x12&\n\x07\x66igures\x18\x0b \x03(\x0b\x32\x15.gearwarden.v1.Figure\x12\x31\n\x08warranty\x18\x0c \x01(\x0b\x32\x1f.gearwarden.v1.ContractWarranty\x12\x1b\n\x0esilent_after_s\x18\r \x01(\x01H\x05\x88\x01\x01\x12\x18\n\x0b\x63ount_hours\x18\x0e \x01(\tH\x06\x88\x01\x01\x12\x16\n\thours_run\x18\x0f \x01(\x01H\x07\x88\x01\x01\x12\x1d\n\x10grease_hours_run\x18\x10 \x01(\x01H\x08\x88\x01\x01\x12\x1d\n\x10life_used_before\x18\x11 \x01(\x01H\t\x88\x01\x01\x12-\n\nconversion\x18\x12 \x01(\x0b\x32\x19.gearwarden.v1.Conversion\x12\x19\n\x0c\x66ixed_member\x18\x13 \x01(\tH\n\x88\x01\x01\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\n\n\x08_shippedB\x0c\n\n_deliveredB\x0f\n\r_commissionedB\x0c\n\n_max_gap_sB\x11\n\x0f_standstill_rpmB\x11\n\x0f_silent_after_sB\x0e\n\x0c_count_hoursB\x0c\n\n_hours_runB\x13\n\x11_grease_hours_runB\x13\n\x11_life_used_beforeB\x0f\n\r_fixed_member\"\x8f\x01\n\x10\x43ontractWarranty\x12\x13\n\x06months\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x19\n\x0c\x63ounted_from\x18\x02 \x01(\tH\x01\x88\x01\x01\x12\x12\n\x05hours\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\treference\x18\x04 \x01(\tB\t\n\x07_monthsB\x0f\n\r_counted_fromB\x08\n\x06_hours\"[\n\x13RegisterAxisRequest\x12!\n\x04\x61xis\x18\x01 \x01(\x0b\x32\x13.gearwarden.v1.Axis\x12\x15\n\rkeep_existing\x18\x02 \x01(\x08\x12\n\n\x02\x62y\x18\x03 \x01(\t\"U\n\x14RegisterAxisResponse\x12,\n\x04\x61xis\x18\x01 \x01(\x0b\x32\x1e.gearwarden.v1.GetAxisResponse\x12\x0f\n\x07\x63reated\x18\x02 \x01(\x08\"4\n\x0eGetAxisRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x16\n\x0ereducer_number\x18\x02 \x01(\r\"\x96\t\n\x0fGetAxisResponse\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05model\x18\x02 \x01(\t\x12\x12\n\nobserved_s\x18\x03 \x01(\x01\x12\x10\n\x08moving_s\x18\x04 \x01(\x01\x12\x1a\n\x12output_revolutions\x18\x05 \x01(\x01\x12\x16\n\x0emean_torque_nm\x18\x06 \x01(\x01\x12\x16\n\x0epeak_torque_nm\x18\x07 \x01(\x01\x12\x11\n\tlife_used\x18\x08 \x01(\x01\x12\x13\n\x0bshock_count\x18\t \x01(\r\x12\x19\n\x11shock_budget_used\x18\n \x01(\x01\x12)\n\x08warranty\x18\x0b \x01(\x0b\x32\x17.gearwarden.v1.Warranty\x12$\n\x06\x61lerts\x18\x0c \x03(\x0b\x32\x14.gearwarden.v1.Alert\x12!\n\x04\x61xis\x18\r \x01(\x0b\x32\x13.gearwarden.v1.Axis\x12\x16\n\x0emean_speed_rpm\x18\x0e \x01(\x01\x12\x16\n\x0epeak_speed_rpm\x18\x0f \x01(\x01\x12\x14\n\x0csample_count\x18\x10 \x01(\x01\x12\x17\n\x0f\x64ropped_samples\x18\x11 \x01(\x01\x12\x35\n\x11\x66irst_observed_at\x18\x12 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x34\n\x10last_observed_at\x18\x13 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x10\x63overage_percent\x18\x14 \x01(\x01\x12\x11\n\thours_run\x18\x15 \x01(\x01\x12\x14\n\x0cgrease_age_h\x18\x16 \x01(\x01\x12\x15\n\rgrease_due_on\x18\x17 \x01(\t\x12\x14\n\x0clife_ends_on\x18\x18 \x01(\t\x12\x1e\n\x11\x62\x65\x61ring_life_used\x18\x19 \x01(\x01H\x00\x88\x01\x01\x12:\n\x06latest\x18\x1a \x03(\x0b\x32*.gearwarden.v1.GetAxisResponse.LatestEntry\x12\r\n\x05notes\x18\x1b \x03(\t\x12,\n\nexcursions\x18\x1c \x03(\x0b\x32\x18.gearwarden.v1.Excursion\x12M\n\x10\x65xcursion_counts\x18\x1d \x03(\x0b\x32\x33.gearwarden.v1.GetAxisResponse.ExcursionCountsEntry\x12\x35\n\x0fservice_history\x18\x1e \x03(\x0b\x32\x1c.gearwarden.v1.ServiceRecord\x12\x16\n\x0ereducer_number\x18\x1f \x01(\r\x12\x12\n\nrules_hash\x18  \x01(\t\x12\x14\n\x0c\x63\x61talog_hash\x18! \x01(\t\x12\x0e\n\x06vendor\x18\" \x01(\t\x12\x15\n\rregistered_by\x18# \x01(\t\x1a-\n\x0bLatestEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x36\n\x14\x45xcursionCountsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\x42\x14\n\x12_bearing_life_used\"\x95\x01\n\x08Warranty\x12+\n\x05state\x18\x01 \x01(\x0e\x32\x1c.gearwarden.v1.WarrantyState\x12\x0f\n\x07\x65nds_on\x18\x02 \x01(\t\x12,\n\x06\x63locks\x18\x03 \x03(\x0b\x32\x1c.gearwarden.v1.WarrantyClock\x12\x0e\n\x06source\x18\x04 \x01(\t\x12\r\n\x05notes\x18\x05 \x03(\t\"\x8b\x01\n\rWarrantyClock\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x17\n\nused_share\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07\x65nds_on\x18\x04 \x01(\t\x12\x14\n\x07limit_h\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_used_shareB\n\n\x08_limit_h\"\x95\x02\n\tExcursion\x12\r\n\x05\x63heck\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x0e\n\x06source\x18\x03 \x01(\t\x12.\n\nstarted_at\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nduration_s\x18\x05 \x01(\x01\x12\r\n\x05value\x18\x06 \x01(\x01\x12\r\n\x05limit\x18\x07 \x01(\x01\x12\x0c\n\x04unit\x18\x08 \x01(\t\x12\x0f\n\x07ongoing\x18\t \x01(\x08\x12\x17\n\x0foutside_ratings\x18\n \x01(\x08\x12\x16\n\x0eunder_warranty\x18\x0b \x01(\x08\x12(\n\x05trace\x18\x0c \x03(\x0b\x32\x19.gearwarden.v1.TracePoint\"D\n\nTracePoint\x12\x10\n\x08offset_s\x18\x01 \x01(\x01\x12\x11\n\tspeed_rpm\x18\x02 \x01(\x01\x12\x11\n\ttorque_nm\x18\x03 \x01(\x01\"\x94\x01\n\rServiceRecord\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12&\n\x02\x61t\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\n\n\x02\x62y\x18\x03 \x01(\t\x12\x0c\n\x04note\x18\x04 \x01(\t\x12\r\n\x05model\x18\x05 \x01(\t\x12\x11\n\thours_run\x18\x06 \x01(\x01\x12\x11\n\tlife_used\x18\x07 \x01(\x01\"8\n\x0fListAxesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\"\x90\x01\n\x10ListAxesResponse\x12,\n\x04\x61xes\x18\x01 \x03(\x0b\x32\x1e.gearwarden.v1.GetAxisResponse\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x35\n\x0cunregistered\x18\x03 \x03(\x0b\x32\x1f.gearwarden.v1.UnregisteredAxis\"P\n\x10UnregisteredAxis\x12\n\n\x02id\x18\x01 \x01(\t\x12\x30\n\x0clast_seen_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\xdd\x01\n\x14RecordServiceRequest\x12\x0f\n\x07\x61xis_id\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12&\n\x02\x61t\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04note\x18\x04 \x01(\t\x12\n\n\x02\x62y\x18\x05 \x01(\t\x12\x12\n\x05model\x18\x06 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07shipped\x18\x07 \x01(\tH\x01\x88\x01\x01\x12\x16\n\tdelivered\x18\x08 \x01(\tH\x02\x88\x01\x01\x42\x08\n\x06_modelB\n\n\x08_shippedB\x0c\n\n_delivered\"E\n\x15RecordServiceResponse\x12,\n\x04\x61xis\x18\x01 \x01(\x0b\x32\x1e.gearwarden.v1.GetAxisResponse\"+\n\x11RemoveAxisRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\n\n\x02\x62y\x18\x02 \x01(\t\",\n\x12RemoveAxisResponse\x12\x16\n\x0ereducer_number\x18\x01 \x01(\r*\xbd\x01\n\rWarrantyState\x12\x1e\n\x1aWARRANTY_STATE_UNSPECIFIED\x10\x00\x12\x19\n\x15WARRANTY_STATE_ACTIVE\x10\x01\x12\x1e\n\x1aWARRANTY_STATE_ENDING_SOON\x10\x02\x12\x18\n\x14WARRANTY_STATE_ENDED\x10\x03\x12\x1a\n\x16WARRANTY_STATE_AT_RISK\x10\x04\x12\x1b\n\x17WARRANTY_STATE_NO_TERMS\x10\x05\x32\xad\x03\n\x0c\x46leetService\x12W\n\x0cRegisterAxis\x12\".gearwarden.v1.RegisterAxisRequest\x1a#.gearwarden.v1.RegisterAxisResponse\x12H\n\x07GetAxis\x12\x1d.gearwarden.v1.GetAxisRequest\x1a\x1e.gearwarden.v1.GetAxisResponse\x12K\n\x08ListAxes\x12\x1e.gearwarden.v1.ListAxesRequest\x1a\x1f.gearwarden.v1.ListAxesResponse\x12Z\n\rRecordService\x12#.gearwarden.v1.RecordServiceRequest\x1a$.gearwarden.v1.RecordServiceResponse\x12Q\n\nRemoveAxis\x12 .gearwarden.v1.RemoveAxisRequest\x1a!.gearwarden.v1.RemoveAxisResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,50 +41,50 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETAXISRESPONSE_LATESTENTRY']._serialized_options = b'8\001'
   _globals['_GETAXISRESPONSE_EXCURSIONCOUNTSENTRY']._loaded_options = None
   _globals['_GETAXISRESPONSE_EXCURSIONCOUNTSENTRY']._serialized_options = b'8\001'
-  _globals['_WARRANTYSTATE']._serialized_start=3903
-  _globals['_WARRANTYSTATE']._serialized_end=4092
-  _globals['_AXIS']._serialized_start=132
-  _globals['_AXIS']._serialized_end=875
-  _globals['_AXIS_LABELSENTRY']._serialized_start=663
-  _globals['_AXIS_LABELSENTRY']._serialized_end=708
-  _globals['_CONTRACTWARRANTY']._serialized_start=878
-  _globals['_CONTRACTWARRANTY']._serialized_end=1021
-  _globals['_REGISTERAXISREQUEST']._serialized_start=1023
-  _globals['_REGISTERAXISREQUEST']._serialized_end=1114
-  _globals['_REGISTERAXISRESPONSE']._serialized_start=1116
-  _globals['_REGISTERAXISRESPONSE']._serialized_end=1201
-  _globals['_GETAXISREQUEST']._serialized_start=1203
-  _globals['_GETAXISREQUEST']._serialized_end=1255
-  _globals['_GETAXISRESPONSE']._serialized_start=1258
-  _globals['_GETAXISRESPONSE']._serialized_end=2432
-  _globals['_GETAXISRESPONSE_LATESTENTRY']._serialized_start=2309
-  _globals['_GETAXISRESPONSE_LATESTENTRY']._serialized_end=2354
-  _globals['_GETAXISRESPONSE_EXCURSIONCOUNTSENTRY']._serialized_start=2356
-  _globals['_GETAXISRESPONSE_EXCURSIONCOUNTSENTRY']._serialized_end=2410
-  _globals['_WARRANTY']._serialized_start=2435
-  _globals['_WARRANTY']._serialized_end=2584
-  _globals['_WARRANTYCLOCK']._serialized_start=2587
-  _globals['_WARRANTYCLOCK']._serialized_end=2726
-  _globals['_EXCURSION']._serialized_start=2729
-  _globals['_EXCURSION']._serialized_end=3006
-  _globals['_TRACEPOINT']._serialized_start=3008
-  _globals['_TRACEPOINT']._serialized_end=3076
-  _globals['_SERVICERECORD']._serialized_start=3079
-  _globals['_SERVICERECORD']._serialized_end=3227
-  _globals['_LISTAXESREQUEST']._serialized_start=3229
-  _globals['_LISTAXESREQUEST']._serialized_end=3285
-  _globals['_LISTAXESRESPONSE']._serialized_start=3288
-  _globals['_LISTAXESRESPONSE']._serialized_end=3432
-  _globals['_UNREGISTEREDAXIS']._serialized_start=3434
-  _globals['_UNREGISTEREDAXIS']._serialized_end=3514
-  _globals['_RECORDSERVICEREQUEST']._serialized_start=3517
-  _globals['_RECORDSERVICEREQUEST']._serialized_end=3738
-  _globals['_RECORDSERVICERESPONSE']._serialized_start=3740
-  _globals['_RECORDSERVICERESPONSE']._serialized_end=3809
-  _globals['_REMOVEAXISREQUEST']._serialized_start=3811
-  _globals['_REMOVEAXISREQUEST']._serialized_end=3854
-  _globals['_REMOVEAXISRESPONSE']._serialized_start=3856
-  _globals['_REMOVEAXISRESPONSE']._serialized_end=3900
-  _globals['_FLEETSERVICE']._serialized_start=4095
-  _globals['_FLEETSERVICE']._serialized_end=4524
+  _globals['_WARRANTYSTATE']._serialized_start=4026
+  _globals['_WARRANTYSTATE']._serialized_end=4215
+  _globals['_AXIS']._serialized_start=164
+  _globals['_AXIS']._serialized_end=998
+  _globals['_AXIS_LABELSENTRY']._serialized_start=769
+  _globals['_AXIS_LABELSENTRY']._serialized_end=814
+  _globals['_CONTRACTWARRANTY']._serialized_start=1001
+  _globals['_CONTRACTWARRANTY']._serialized_end=1144
+  _globals['_REGISTERAXISREQUEST']._serialized_start=1146
+  _globals['_REGISTERAXISREQUEST']._serialized_end=1237
+  _globals['_REGISTERAXISRESPONSE']._serialized_start=1239
+  _globals['_REGISTERAXISRESPONSE']._serialized_end=1324
+  _globals['_GETAXISREQUEST']._serialized_start=1326
+  _globals['_GETAXISREQUEST']._serialized_end=1378
+  _globals['_GETAXISRESPONSE']._serialized_start=1381
+  _globals['_GETAXISRESPONSE']._serialized_end=2555
+  _globals['_GETAXISRESPONSE_LATESTENTRY']._serialized_start=2432
+  _globals['_GETAXISRESPONSE_LATESTENTRY']._serialized_end=2477
+  _globals['_GETAXISRESPONSE_EXCURSIONCOUNTSENTRY']._serialized_start=2479
+  _globals['_GETAXISRESPONSE_EXCURSIONCOUNTSENTRY']._serialized_end=2533
+  _globals['_WARRANTY']._serialized_start=2558
+  _globals['_WARRANTY']._serialized_end=2707
+  _globals['_WARRANTYCLOCK']._serialized_start=2710
+  _globals['_WARRANTYCLOCK']._serialized_end=2849
+  _globals['_EXCURSION']._serialized_start=2852
+  _globals['_EXCURSION']._serialized_end=3129
+  _globals['_TRACEPOINT']._serialized_start=3131
+  _globals['_TRACEPOINT']._serialized_end=3199
+  _globals['_SERVICERECORD']._serialized_start=3202
+  _globals['_SERVICERECORD']._serialized_end=3350
+  _globals['_LISTAXESREQUEST']._serialized_start=3352
+  _globals['_LISTAXESREQUEST']._serialized_end=3408
+  _globals['_LISTAXESRESPONSE']._serialized_start=3411
+  _globals['_LISTAXESRESPONSE']._serialized_end=3555
+  _globals['_UNREGISTEREDAXIS']._serialized_start=3557
+  _globals['_UNREGISTEREDAXIS']._serialized_end=3637
+  _globals['_RECORDSERVICEREQUEST']._serialized_start=3640
+  _globals['_RECORDSERVICEREQUEST']._serialized_end=3861
+  _globals['_RECORDSERVICERESPONSE']._serialized_start=3863
+  _globals['_RECORDSERVICERESPONSE']._serialized_end=3932
+  _globals['_REMOVEAXISREQUEST']._serialized_start=3934
+  _globals['_REMOVEAXISREQUEST']._serialized_end=3977
+  _globals['_REMOVEAXISRESPONSE']._serialized_start=3979
+  _globals['_REMOVEAXISRESPONSE']._serialized_end=4023
+  _globals['_FLEETSERVICE']._serialized_start=4218
+  _globals['_FLEETSERVICE']._serialized_end=4647
 # @@protoc_insertion_point(module_scope)

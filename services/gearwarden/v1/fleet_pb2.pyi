@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from gearwarden.v1 import alerts_pb2 as _alerts_pb2
+from gearwarden.v1 import conversion_pb2 as _conversion_pb2
 from gearwarden.v1 import duty_pb2 as _duty_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -99,6 +100,8 @@ class Axis(_message.Message):
     HOURS_RUN_FIELD_NUMBER: _builtins.int
     GREASE_HOURS_RUN_FIELD_NUMBER: _builtins.int
     LIFE_USED_BEFORE_FIELD_NUMBER: _builtins.int
+    CONVERSION_FIELD_NUMBER: _builtins.int
+    FIXED_MEMBER_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Up to 128 printable characters; the key of its telemetry."""
     model: _builtins.str
@@ -123,6 +126,8 @@ class Axis(_message.Message):
     """Of those, the hours since the last regreasing; all of them if left out."""
     life_used_before: _builtins.float
     """The share of the rated life used before monitoring began."""
+    fixed_member: _builtins.str
+    """case or flange: the member that is held, where the ratio depends on it."""
     @_builtins.property
     def labels(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """For filtering and routing, such as line or cell."""
@@ -142,6 +147,10 @@ class Axis(_message.Message):
     @_builtins.property
     def warranty(self) -> Global___ContractWarranty:
         """Agreed terms, which replace the catalogue's."""
+
+    @_builtins.property
+    def conversion(self) -> _conversion_pb2.Conversion:
+        """How its live telemetry is reported, where that is not at the output in rpm and Nm."""
 
     def __init__(
         self,
@@ -163,10 +172,12 @@ class Axis(_message.Message):
         hours_run: _builtins.float | None = ...,
         grease_hours_run: _builtins.float | None = ...,
         life_used_before: _builtins.float | None = ...,
+        conversion: _conversion_pb2.Conversion | None = ...,
+        fixed_member: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "commissioned", b"commissioned", "count_hours", b"count_hours", "delivered", b"delivered", "external_load", b"external_load", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "motor", b"motor", "shipped", b"shipped", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_fixed_member", b"_fixed_member", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "commissioned", b"commissioned", "conversion", b"conversion", "count_hours", b"count_hours", "delivered", b"delivered", "external_load", b"external_load", "fixed_member", b"fixed_member", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "motor", b"motor", "shipped", b"shipped", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "commissioned", b"commissioned", "count_hours", b"count_hours", "delivered", b"delivered", "external_load", b"external_load", "figures", b"figures", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "id", b"id", "labels", b"labels", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "model", b"model", "motor", b"motor", "shipped", b"shipped", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_fixed_member", b"_fixed_member", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "commissioned", b"commissioned", "conversion", b"conversion", "count_hours", b"count_hours", "delivered", b"delivered", "external_load", b"external_load", "figures", b"figures", "fixed_member", b"fixed_member", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "id", b"id", "labels", b"labels", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "model", b"model", "motor", b"motor", "shipped", b"shipped", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__commissioned: _TypeAlias = _typing.Literal["commissioned"]  # noqa: Y015
     _WhichOneofArgType__commissioned: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned"]  # noqa: Y015
@@ -174,6 +185,8 @@ class Axis(_message.Message):
     _WhichOneofArgType__count_hours: _TypeAlias = _typing.Literal["_count_hours", b"_count_hours"]  # noqa: Y015
     _WhichOneofReturnType__delivered: _TypeAlias = _typing.Literal["delivered"]  # noqa: Y015
     _WhichOneofArgType__delivered: _TypeAlias = _typing.Literal["_delivered", b"_delivered"]  # noqa: Y015
+    _WhichOneofReturnType__fixed_member: _TypeAlias = _typing.Literal["fixed_member"]  # noqa: Y015
+    _WhichOneofArgType__fixed_member: _TypeAlias = _typing.Literal["_fixed_member", b"_fixed_member"]  # noqa: Y015
     _WhichOneofReturnType__grease_hours_run: _TypeAlias = _typing.Literal["grease_hours_run"]  # noqa: Y015
     _WhichOneofArgType__grease_hours_run: _TypeAlias = _typing.Literal["_grease_hours_run", b"_grease_hours_run"]  # noqa: Y015
     _WhichOneofReturnType__hours_run: _TypeAlias = _typing.Literal["hours_run"]  # noqa: Y015
@@ -194,6 +207,8 @@ class Axis(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__count_hours) -> _WhichOneofReturnType__count_hours | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__delivered) -> _WhichOneofReturnType__delivered | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed_member) -> _WhichOneofReturnType__fixed_member | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__grease_hours_run) -> _WhichOneofReturnType__grease_hours_run | None: ...
     @_typing.overload

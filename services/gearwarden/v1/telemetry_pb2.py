@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dgearwarden/v1/telemetry.proto\x12\rgearwarden.v1\"\xf1\x01\n\x0eTelemetryFrame\x12\x0f\n\x07\x61xis_id\x18\x01 \x01(\t\x12\x0f\n\x07time_ns\x18\x02 \x03(\x10\x12\x11\n\tspeed_rpm\x18\x03 \x03(\x01\x12\x11\n\ttorque_nm\x18\x04 \x03(\x01\x12\x1d\n\x15surface_temperature_c\x18\x05 \x03(\x01\x12\x11\n\tambient_c\x18\x06 \x03(\x01\x12\x18\n\x10humidity_percent\x18\x07 \x03(\x01\x12\x10\n\x08radial_n\x18\x08 \x03(\x01\x12\x0f\n\x07\x61xial_n\x18\t \x03(\x01\x12\x15\n\rstart_time_ns\x18\n \x01(\x03\x12\x11\n\tperiod_ns\x18\x0b \x01(\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dgearwarden/v1/telemetry.proto\x12\rgearwarden.v1\"\x96\x02\n\x0eTelemetryFrame\x12\x0f\n\x07\x61xis_id\x18\x01 \x01(\t\x12\x0f\n\x07time_ns\x18\x02 \x03(\x10\x12\x11\n\tspeed_rpm\x18\x03 \x03(\x01\x12\x11\n\ttorque_nm\x18\x04 \x03(\x01\x12\x1d\n\x15surface_temperature_c\x18\x05 \x03(\x01\x12\x11\n\tambient_c\x18\x06 \x03(\x01\x12\x18\n\x10humidity_percent\x18\x07 \x03(\x01\x12\x10\n\x08radial_n\x18\x08 \x03(\x01\x12\x0f\n\x07\x61xial_n\x18\t \x03(\x01\x12\x15\n\rstart_time_ns\x18\n \x01(\x03\x12\x11\n\tperiod_ns\x18\x0b \x01(\x03\x12\x10\n\x08position\x18\x0c \x03(\x01\x12\x11\n\tconverted\x18\r \x01(\x08\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,5 +32,5 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'gearwarden.v1.telemetry_pb2
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_TELEMETRYFRAME']._serialized_start=49
-  _globals['_TELEMETRYFRAME']._serialized_end=290
+  _globals['_TELEMETRYFRAME']._serialized_end=327
 # @@protoc_insertion_point(module_scope)

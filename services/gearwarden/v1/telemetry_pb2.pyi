@@ -23,6 +23,7 @@ class TelemetryFrame(_message.Message):
     """Samples of one axis: a message on the telemetry topic, keyed by the axis id.
     At most 1 MiB and 100,000 samples. Each array is empty or has a value for every sample, and
     NaN is a reading that was not taken. A sample holds until the next one.
+    If the axis is registered with a conversion, the values are as its drive reports them.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -38,12 +39,16 @@ class TelemetryFrame(_message.Message):
     AXIAL_N_FIELD_NUMBER: _builtins.int
     START_TIME_NS_FIELD_NUMBER: _builtins.int
     PERIOD_NS_FIELD_NUMBER: _builtins.int
+    POSITION_FIELD_NUMBER: _builtins.int
+    CONVERTED_FIELD_NUMBER: _builtins.int
     axis_id: _builtins.str
     """The message's key is used if this is empty."""
     start_time_ns: _builtins.int
     """The first sample's time since 1970, for evenly spaced samples."""
     period_ns: _builtins.int
     """The time between evenly spaced samples."""
+    converted: _builtins.bool
+    """The values are already at the output and in these units, whatever the axis's conversion says."""
     @_builtins.property
     def time_ns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Each sample's time since 1970, UTC. Leave it empty to give a start and a period instead."""
@@ -76,6 +81,10 @@ class TelemetryFrame(_message.Message):
     def axial_n(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Along the axis, acting at the axial arm of the axis's external load."""
 
+    @_builtins.property
+    def position(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """In place of speed_rpm, for an axis whose conversion has a position."""
+
     def __init__(
         self,
         *,
@@ -90,10 +99,12 @@ class TelemetryFrame(_message.Message):
         axial_n: _abc.Iterable[_builtins.float] | None = ...,
         start_time_ns: _builtins.int = ...,
         period_ns: _builtins.int = ...,
+        position: _abc.Iterable[_builtins.float] | None = ...,
+        converted: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ambient_c", b"ambient_c", "axial_n", b"axial_n", "axis_id", b"axis_id", "humidity_percent", b"humidity_percent", "period_ns", b"period_ns", "radial_n", b"radial_n", "speed_rpm", b"speed_rpm", "start_time_ns", b"start_time_ns", "surface_temperature_c", b"surface_temperature_c", "time_ns", b"time_ns", "torque_nm", b"torque_nm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ambient_c", b"ambient_c", "axial_n", b"axial_n", "axis_id", b"axis_id", "converted", b"converted", "humidity_percent", b"humidity_percent", "period_ns", b"period_ns", "position", b"position", "radial_n", b"radial_n", "speed_rpm", b"speed_rpm", "start_time_ns", b"start_time_ns", "surface_temperature_c", b"surface_temperature_c", "time_ns", b"time_ns", "torque_nm", b"torque_nm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

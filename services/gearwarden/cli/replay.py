@@ -1,0 +1,73 @@
+"""gearwarden replay."""
+
+import asyncio
+from pathlib import Path
+
+import click
+
+from gearwarden.broker.publisher import publishing
+from gearwarden.cli.analyze import axes_option, file_argument
+from gearwarden.cli.axes import register
+from gearwarden.cli.axis_tables import print_fleet
+from gearwarden.cli.client import TIMEOUT_S, channel, user_name
+from gearwarden.cli.output import json_option, print_json, say
+from gearwarden.recordings.recording import Recording
+from gearwarden.rulebook.library import load_library
+from gearwarden.settings import read_settings
+from gearwarden.telemetry.frames import MOST_SAMPLES_SENT, encode_frames
+from gearwarden.v1 import fleet_pb2 as pb
+from gearwarden.v1.fleet_pb2_grpc import FleetServiceStub
+
+PATIENCE_S = 60
+
+
+@click.command()
+@file_argument
+@axes_option
+@click.option(
+    "--frame-samples",
+    type=click.IntRange(1),
+    default=500,
+    show_default=True,
+    help=f"The samples in each message; no more than {MOST_SAMPLES_SENT:,} are sent in one.",
+)
+@json_option
+def replay(file: Path, axes: Path, frame_samples: int, as_json: bool) -> None:
+    """Register the axes if they are new, publish the recording in FILE to Kafka, and wait until
+    it is counted. Replaying it again adds nothing."""
+    recording = Recording(file, axes, load_library())
+    placed = [(profile.axis, f"{axes}: {profile.axis.id}: ") for profile in recording.profiles]
+    before = [reply.axis for reply in register(placed, user_name(), keep_existing=True)]
+    sent = asyncio.run(_publish(recording, min(frame_samples, MOST_SAMPLES_SENT)))
+    for warning in recording.warnings:
+        say(f"warning: {warning}", err=True)
+    with channel() as opened:
+        get = FleetServiceStub(opened).GetAxis
+        after = [get(pb.GetAxisRequest(id=axis.id), timeout=TIMEOUT_S) for axis in before]
+    if as_json:
+        print_json(pb.ListAxesResponse(axes=after))
+        return
+    new = sum(map(_samples_seen, after)) - sum(map(_samples_seen, before))
+    say(f"Sent {sent:,} samples, and {new:,} were new.")
+    if new < sent:
+        say("The others were counted before, or are in `gearwarden dead-letters list`.")
+    say()
+    print_fleet(after)
+
+
+def _samples_seen(axis: pb.GetAxisResponse) -> int:
+    return round(axis.sample_count + axis.dropped_samples)
+
+
+async def _publish(recording: Recording, frame_samples: int) -> int:
+    sent = 0
+    async with publishing(read_settings()) as publisher:
+        for profile, samples in recording.samples():
+            axis_id = profile.axis.id
+            for frame in encode_frames(axis_id, samples, frame_samples, converted=True):
+                await publisher.send(axis_id.encode(), frame)
+            # Reading the next block stalls the client, which would take that for a dead broker.
+            await publisher.flush()
+            sent += len(samples)
+        await publisher.wait_until_counted(PATIENCE_S)
+    return sent

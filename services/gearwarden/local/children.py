@@ -1,0 +1,89 @@
+"""Child processes, and the ports that they listen on."""
+
+import ctypes
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from gearwarden.errors import UnavailableError
+
+LOOPBACK = "127.0.0.1"
+_PR_SET_PDEATHSIG = 1
+_LIBC = ctypes.CDLL(None) if sys.platform == "linux" else None
+
+
+def free_port() -> int:
+    with socket.create_server((LOOPBACK, 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+def require_free(port: int, purpose: str, option: str) -> None:
+    try:
+        socket.create_server((LOOPBACK, port)).close()
+    except OSError as error:
+        raise UnavailableError(
+            f"port {port}, for {purpose}, cannot be used ({os.strerror(error.errno or 0)}). "
+            f"Stop what holds it, or choose another with {option}."
+        ) from None
+
+
+def _end_with_parent() -> None:
+    if _LIBC:
+        _LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+class Child:
+    """On Linux it cannot outlive the thread that started it, however that ends."""
+
+    def __init__(
+        self,
+        name: str,
+        command: Sequence[str | Path],
+        log_path: Path | None = None,
+        environment: Mapping[str, str] | None = None,
+    ) -> None:
+        """Without `log_path` it writes to our standard error."""
+        self.name, self.log_path = name, log_path
+        with open(log_path or sys.stderr.fileno(), "ab", closefd=bool(log_path)) as log:
+            # Its own session keeps Ctrl-C from it, so that children can be stopped in order.
+            self.process = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                env={**os.environ, **(environment or {})},
+                start_new_session=True,
+                preexec_fn=_end_with_parent,
+            )
+
+    def require_running(self) -> None:
+        if (status := self.process.poll()) is not None:
+            tail = self.log_path.read_text(errors="replace")[-1500:] if self.log_path else ""
+            raise UnavailableError(f"{self.name} has stopped with status {status}\n{tail}".strip())
+
+    def wait_for_port(self, port: int, patience_s: float = 60) -> None:
+        deadline_s = time.monotonic() + patience_s
+        while time.monotonic() < deadline_s:
+            self.require_running()
+            try:
+                socket.create_connection((LOOPBACK, port), timeout=1).close()
+                return
+            except OSError:
+                time.sleep(0.02)
+        raise UnavailableError(f"{self.name} did not open port {port} in {patience_s:g} s")
+
+    def stop(self, patience_s: float = 10) -> None:
+        self.process.terminate()
+        try:
+            self.process.wait(patience_s)
+        except subprocess.TimeoutExpired:
+            self.kill()
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()

@@ -1,0 +1,142 @@
+"""Faust's Kafka consumer, changed to hand its agent whole batches.
+
+Faust's own stream drops the messages in flight at a rebalance, and can then commit past them. Here
+every fetched record reaches the agent, and nothing more is fetched until the agent has finished
+with it. So an offset that the agent commits has no uncounted message before it.
+"""
+
+import asyncio
+import logging
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import faust
+from aiokafka import TopicPartition
+from faust.transport.drivers import aiokafka as driver
+from mode.utils.queues import FlowControlEvent, ThrowableQueue
+
+from gearwarden.broker.clients import KAFKA_FAULTS, REQUEST_TIMEOUT_S
+
+# Each axis costs about the same for one frame as for ten, so a backlog is taken in large batches.
+MOST_BATCH_BYTES = 96 << 20
+MOST_BATCH_MESSAGES = 100_000
+_LONGEST_GATHERING_S = 2.0
+_FETCH_WAIT_MS = 100
+
+log = logging.getLogger(__name__)
+# A subclass of one of Faust's services would otherwise log Faust's chatter as ours.
+FAUST_LOG = logging.getLogger("faust.gearwarden")
+
+
+@dataclass
+class Batch:
+    records: list[Any] = field(default_factory=list)
+    next_offsets: dict[TopicPartition, int] = field(default_factory=dict)
+    done: asyncio.Event = field(default_factory=asyncio.Event)
+
+
+class BatchChannel(faust.Channel[Batch]):
+    """Its clones share one queue, which a rebalance does not clear."""
+
+    @property
+    def queue(self) -> Any:
+        root: Any = self._root or self
+        if root._queue is None:
+            root._queue = ThrowableQueue(flow_control=FlowControlEvent(initially_suspended=False))
+        return root._queue
+
+
+class _Thread(driver.AIOKafkaConsumerThread):
+    logger = FAUST_LOG
+
+    def _create_worker_consumer(self, transport: Any) -> Any:
+        consumer = super()._create_worker_consumer(transport)
+        # Faust asks for 1.5 s, and some brokers hold a fetch that long even when data comes.
+        consumer._fetch_max_wait_ms = _FETCH_WAIT_MS
+        return consumer
+
+
+class BatchConsumer(driver.Consumer):
+    logger = FAUST_LOG
+    channel: BatchChannel
+    behind = True  # its last batch did not reach the end of the topic
+
+    async def commit_offsets(self, offsets: Mapping[TopicPartition, int]) -> bool:
+        """A failure costs only a resend, so unlike Faust's own commit it does not end the app."""
+        owned = {each: offset for each, offset in offsets.items() if each in self.assignment()}
+        try:
+            await self._call(self._kafka.commit, owned)
+        except KAFKA_FAULTS as error:
+            log.warning("Offsets are not committed yet: %r", error)
+            return False
+        return True
+
+    async def lag_messages(self) -> int:
+        """Asks the broker, so it also shows that the broker answers."""
+        lag: int = await self._call(self._lag_messages)
+        return lag
+
+    async def _lag_messages(self) -> int:
+        partitions = list(self._kafka.assignment())
+        if not partitions:
+            return 0
+        starts = await self._kafka.beginning_offsets(partitions)
+        ends = await self._kafka.end_offsets(partitions)
+        committed = {each: await self._kafka.committed(each) or 0 for each in partitions}
+        return sum(max(ends[p] - max(committed[p], starts[p]), 0) for p in partitions)
+
+    @property
+    def _kafka(self) -> Any:
+        return self._thread._ensure_consumer()
+
+    async def _call(self, method: Any, *arguments: Any) -> Any:
+        """Runs in the consumer's thread, where a call that hangs would hold up all the others."""
+
+        async def bounded() -> Any:
+            try:
+                return await asyncio.wait_for(method(*arguments), REQUEST_TIMEOUT_S / 3)
+            except KAFKA_FAULTS as error:
+                return error
+
+        if isinstance(result := await self._thread.call_thread(bounded), Exception):
+            raise result
+        return result
+
+    def _new_consumer_thread(self) -> _Thread:
+        return _Thread(self, loop=self.loop, beacon=self.beacon)
+
+    def verify_event_path(self, now: float, tp: Any) -> None:
+        """Faust would warn that its own stream has acknowledged nothing."""
+
+    async def _drain_messages(self, fetcher: Any) -> None:
+        while not (self.should_stop or fetcher.should_stop):
+            if (batch := await self._gather()).records:
+                await self.channel.queue.put(batch)
+                await batch.done.wait()
+
+    async def _gather(self) -> Batch:
+        batch, size_bytes, began_s = Batch(), 0, time.monotonic()
+        # Waiting for a rebalance to end must not hold back what has been fetched.
+        while self.flow_active or not batch.records:
+            fetched, _ = await self._wait_next_records(timeout=_FETCH_WAIT_MS * 2 / 1000)
+            for partition, records in (fetched or {}).items():
+                batch.records += records
+                batch.next_offsets[partition] = records[-1].offset + 1
+                size_bytes += sum(record.serialized_value_size for record in records)
+            self.behind = self._has_backlog(batch)
+            if (
+                not (fetched and self.behind)
+                or size_bytes >= MOST_BATCH_BYTES
+                or len(batch.records) >= MOST_BATCH_MESSAGES
+                or time.monotonic() - began_s >= _LONGEST_GATHERING_S
+            ):
+                break
+        return batch
+
+    def _has_backlog(self, batch: Batch) -> bool:
+        try:
+            return any((self.highwater(p) or 0) > end for p, end in batch.next_offsets.items())
+        except (AssertionError, *KAFKA_FAULTS):  # a partition has just been taken away
+            return False

@@ -1,0 +1,176 @@
+"""The commit path: from a batch of Kafka messages to durable ledgers, alerts and offsets."""
+
+import itertools
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Iterable
+from typing import Any, NamedTuple
+
+from gearwarden.broker.clients import KAFKA_FAULTS
+from gearwarden.broker.dead_letters import DeadLetter
+from gearwarden.broker.sender import Sender
+from gearwarden.errors import GearwardenError
+from gearwarden.ledger import stored
+from gearwarden.ledger.intake import note_ignored_keys, take_readings
+from gearwarden.ledger.ledger import Ledger
+from gearwarden.ledger.stored import Fields
+from gearwarden.monitor.cache import Held, LedgerCache
+from gearwarden.retrying import until_done
+from gearwarden.store.connection import REDIS_FAULTS
+from gearwarden.store.ledgers import MILLISECOND_NS, Write
+from gearwarden.store.presence import Heartbeat
+from gearwarden.store.store import Store
+from gearwarden.telemetry.decoding import decode
+from gearwarden.telemetry.gathering import frames_of, require_signals
+from gearwarden.telemetry.mapping import Mapping
+from gearwarden.telemetry.piece import Piece, Unusable
+
+_AXES_IN_WRITE = 200
+_MOST_DETAILS = 5
+
+log = logging.getLogger(__name__)
+
+# An axis's pieces, each with the number of its message in the batch.
+Arrivals = list[tuple[int, Piece]]
+
+
+class Rejection(NamedTuple):
+    message_number: int
+    reason: str
+    detail: str
+    axis_id: str = ""
+
+
+class Counter:
+    def __init__(
+        self, store: Store, dead_letters: Sender, mapping: Mapping | None, report: Heartbeat
+    ) -> None:
+        self._store, self._dead_letters = store, dead_letters
+        self._mapping, self._report = mapping, report
+        self._cache, self._cached_library = LedgerCache(), store.rules.library
+
+    async def count(self, records: list[Any], commit: Callable[[], Awaitable[None]]) -> None:
+        """Each comment says what it costs if the worker dies just after that step."""
+        # Nothing: the messages come again.
+        waiting, rejections = self._decode(records)
+        while waiting:
+            # The messages come again, and the ledgers that have them count nothing twice.
+            rejections += await until_done(
+                lambda: self._count_some(waiting), REDIS_FAULTS, "Redis cannot be used"
+            )
+        # The dead letters are sent again, with the same origin.
+        await self._send_dead_letters(records, rejections)
+        # Nothing.
+        await commit()
+        self._report.messages += len(records)
+        self._report.batches += 1
+
+    def _decode(self, records: list[Any]) -> tuple[dict[str, Arrivals], list[Rejection]]:
+        arrivals: dict[str, Arrivals] = defaultdict(list)
+        rejections = []
+        for number, record in enumerate(records):
+            try:
+                for piece in decode(record.key, record.value, record.timestamp, self._mapping):
+                    arrivals[piece.axis_id].append((number, piece))
+            except Unusable as error:
+                rejections.append(Rejection(number, error.reason, str(error)))
+            except Exception as error:
+                log.exception("A message could not be decoded")
+                rejections.append(Rejection(number, "internal_error", repr(error)))
+        # Axes of one shard go together, as they share a write to Redis's disk.
+        shards = self._store.connection.keys.by_shard(arrivals)
+        return {i: arrivals[i] for i in itertools.chain(*shards.values())}, rejections
+
+    async def _count_some(self, waiting: dict[str, Arrivals]) -> list[Rejection]:
+        """Takes from `waiting` the axes that it has finished with."""
+        axis_ids = list(itertools.islice(waiting, _AXES_IN_WRITE))
+        found = await self._load(axis_ids)
+        now_ns = time.time_ns()
+        if unregistered := [axis_id for axis_id in axis_ids if axis_id not in found]:
+            await self._store.presence.saw_unregistered(unregistered, now_ns // MILLISECOND_NS)
+        applied = {i: self._apply(i, found.get(i), waiting[i], now_ns) for i in axis_ids}
+        stale = await self._write([write for _, write, _ in applied.values() if write])
+        self._report.write_conflicts += len(stale)
+        rejections = []
+        for axis_id, (ledger, write, rejected) in applied.items():
+            if axis_id not in stale:
+                if ledger and write:
+                    before = found[axis_id]
+                    fields = before.fields if isinstance(before, Held) else before
+                    self._cache.keep(axis_id, Held(ledger, fields | write.fields))
+                rejections += rejected
+                del waiting[axis_id]
+        return rejections
+
+    async def _load(self, axis_ids: list[str]) -> dict[str, Held | Fields]:
+        if self._cached_library is not self._store.rules.library:
+            self._cache.clear()
+            self._cached_library = self._store.rules.library
+        held = {axis_id: each for axis_id in axis_ids if (each := self._cache.take(axis_id))}
+        return {**held, **await self._store.ledgers.read(i for i in axis_ids if i not in held)}
+
+    async def _write(self, writes: list[Write]) -> set[str]:
+        return await self._store.ledgers.write(writes)
+
+    def _apply(
+        self, axis_id: str, found: Held | Fields | None, arrivals: Arrivals, now_ns: int
+    ) -> tuple[Ledger | None, Write | None, list[Rejection]]:
+        if found is None:
+            reason, detail = "unregistered_axis", "no axis with this id is registered"
+        else:
+            try:
+                if not isinstance(found, Held):
+                    found = Held(stored.load(found, self._store.rules.profile), found)
+                ledger, before = found.ledger, found.ledger.notes.usage.booked.samples
+                rejections = _take(ledger, arrivals, now_ns)
+                self._report.samples += ledger.notes.usage.booked.samples - before
+                return ledger, Write.of(ledger, found.fields, now_ns, whole=False), rejections
+            except GearwardenError as error:
+                reason, detail = "unusable_axis", f"the rules in force cannot judge it: {error}"
+            except Exception as error:
+                log.exception("Telemetry of %r could not be counted", axis_id)
+                reason, detail = "internal_error", repr(error)
+        return None, None, [Rejection(number, reason, detail, axis_id) for number, _ in arrivals]
+
+    async def _send_dead_letters(self, records: list[Any], rejections: list[Rejection]) -> None:
+        if letters := list(_dead_letters(records, rejections)):
+            await until_done(
+                lambda: self._dead_letters.send(m for each in letters for m in each.messages()),
+                KAFKA_FAULTS,
+                "Dead letters cannot be sent",
+            )
+            counts, first = self._report.dead_letters, letters[0]
+            for letter in letters:
+                counts[letter.reason] = counts.get(letter.reason, 0) + 1
+            log.warning(
+                "%d dead letters, the first %s: %s", len(letters), first.reason, first.detail
+            )
+
+
+def _take(ledger: Ledger, arrivals: Arrivals, now_ns: int) -> list[Rejection]:
+    axis, rejections, usable = ledger.profile.axis, [], []
+    for number, piece in arrivals:
+        try:
+            require_signals(piece, axis.conversion)
+            usable.append((number, piece))
+        except Unusable as error:
+            rejections.append(Rejection(number, error.reason, str(error), axis.id))
+    note_ignored_keys(ledger, {key for _, piece in usable for key in piece.ignored_keys})
+    for converted, run in itertools.groupby(usable, lambda arrival: arrival[1].converted):
+        numbers, pieces = zip(*run, strict=True)
+        frames = frames_of(pieces, numbers)
+        refusals = (
+            ledger.take(frames, now_ns) if converted else take_readings(ledger, frames, now_ns)
+        )
+        rejections += [Rejection(r.frame, r.reason, r.detail, axis.id) for r in refusals]
+    return rejections
+
+
+def _dead_letters(records: list[Any], rejections: list[Rejection]) -> Iterable[DeadLetter]:
+    """One for each message and reason, however many axes the message has."""
+    for (number, reason), group in itertools.groupby(sorted(set(rejections)), lambda r: r[:2]):
+        same = list(group)
+        details = [f"{r.axis_id}: {r.detail}" if r.axis_id else r.detail for r in same]
+        axis_ids = sorted({r.axis_id for r in same if r.axis_id})[:100]
+        yield DeadLetter.of(records[number], reason, "; ".join(details[:_MOST_DETAILS]), axis_ids)

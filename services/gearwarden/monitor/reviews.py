@@ -1,0 +1,71 @@
+"""Reviews the axes that send nothing, so that calendars, silence and shelvings take effect."""
+
+import asyncio
+import logging
+import time
+
+from gearwarden.errors import GearwardenError
+from gearwarden.ledger import stored
+from gearwarden.load.samples import HOUR_NS
+from gearwarden.retrying import until_done
+from gearwarden.store.connection import REDIS_FAULTS
+from gearwarden.store.ledgers import Write
+from gearwarden.store.store import Store
+
+_EVERY_S = 1
+_AXES_PER_SHARD = 10
+_LONGEST_DEFERRAL_S = 300
+
+log = logging.getLogger(__name__)
+
+
+async def keep_reviewing(store: Store) -> None:
+    """Every worker does this. Where two review one axis, the second write is refused."""
+    deferred_since_s = time.monotonic()
+    adopted = None
+
+    async def one_round() -> bool:
+        nonlocal deferred_since_s, adopted
+        if adopted != store.rules.hash:
+            adopted = await _adopt_rules(store)
+        # An axis whose telemetry still waits in Kafka is not silent.
+        workers = await store.presence.workers()
+        if workers and not any(worker.behind for worker in workers):
+            deferred_since_s = time.monotonic()
+        elif time.monotonic() - deferred_since_s < _LONGEST_DEFERRAL_S:
+            return False
+        return await review_due(store, time.time_ns()) > 0
+
+    while True:
+        if not await until_done(one_round, REDIS_FAULTS, "Axes cannot be reviewed"):
+            await asyncio.sleep(_EVERY_S)
+
+
+async def review_due(store: Store, now_ns: int) -> int:
+    """Reviews some of the axes that are due, and returns how many."""
+    found = await store.ledgers.read(await store.ledgers.due(now_ns, _AXES_PER_SHARD))
+    writes = []
+    for axis_id, fields in found.items():
+        try:
+            ledger = stored.load(fields, store.rules.profile)
+            ledger.review(now_ns)
+            writes.append(Write.of(ledger, fields, now_ns, whole=False))
+        except Exception as error:
+            known = isinstance(error, GearwardenError)
+            log.error("Axis %r cannot be reviewed: %s", axis_id, error, exc_info=not known)
+            await store.ledgers.postpone(axis_id, now_ns + HOUR_NS)
+    await store.ledgers.write(writes)
+    return len(found)
+
+
+async def _adopt_rules(store: Store) -> str:
+    """New rules may have something new to say of an axis that is switched off."""
+    redis, key, wanted = (
+        store.connection.redis,
+        store.connection.keys.rules_in_force,
+        store.rules.hash,
+    )
+    if await redis.get(key) != wanted.encode():
+        await store.ledgers.make_all_due()
+        await redis.set(key, wanted)
+    return wanted

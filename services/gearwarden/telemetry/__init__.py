@@ -1,0 +1,1 @@
+"""The messages of the telemetry topic: protobuf frames, plain JSON, and an MES's own JSON."""

@@ -1,0 +1,54 @@
+"""What one message holds for one axis, and the limits on a message."""
+
+from dataclasses import dataclass
+
+from gearwarden.errors import InputError
+from gearwarden.load.samples import Samples
+
+MOST_BYTES = 1 << 20
+MOST_SAMPLES = 100_000
+_LONGEST_ID = 128
+
+# One sample: time_ns, motion, torque, and any optional signals. An array would cost more than
+# all the rest of its handling.
+Row = tuple[int, float, float, dict[str, float] | None]
+
+
+class Unusable(InputError):
+    """A message for the dead-letter topic."""
+
+    def __init__(self, reason: str, place: str, cause: str) -> None:
+        super().__init__(place, cause)
+        self.reason = reason
+
+
+@dataclass(slots=True)
+class Piece:
+    """Its `speed_rpm` holds the position, where that is what was sent."""
+
+    axis_id: str
+    readings: Samples | Row
+    sent: tuple[str, ...]  # which of speed_rpm, position and torque_nm it names
+    converted: bool = False
+    ignored_keys: tuple[str, ...] = ()
+
+
+def axis_id_of(stated: object, key: bytes | None) -> str:
+    if stated is None or stated == "":
+        try:
+            stated = (key or b"").decode()
+        except UnicodeDecodeError:
+            raise Unusable("no_axis_id", "axis_id", "is missing, and the key is not text") from None
+    elif type(stated) is int:
+        stated = str(stated)
+    if not stated:
+        raise Unusable("no_axis_id", "axis_id", "is missing, and the message has no key")
+    if not isinstance(stated, str) or len(stated) > _LONGEST_ID or not stated.isprintable():
+        raise Unusable("no_axis_id", "axis_id", f"must be up to {_LONGEST_ID} printable characters")
+    return stated
+
+
+def require_few_enough(count: int) -> None:
+    if count > MOST_SAMPLES:
+        cause = f"has {count:,} samples; the most is {MOST_SAMPLES:,}"
+        raise Unusable("too_many_samples", "the message", cause)
