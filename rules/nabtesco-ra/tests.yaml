@@ -397,6 +397,17 @@ tests:
       - send: [{time_s: 1, ambient_c: 41}]
         expect: {alerts: {ambient: critical, grease_inspection: warning}}
 
+  - name: Two damp moments with dry air between them are not half a minute of damp air
+    model: RA-20EA-160
+    axis: *covered
+    timeline:
+      - send:
+          - {time_s: 1, humidity_percent: 90}
+          - {time_s: 40, humidity_percent: 50}
+          - {time_s: 1, humidity_percent: 90}
+          - {time_s: 5, humidity_percent: 50}
+        expect: {alerts: {humidity: none}, warranty: active}
+
   - name: The grease warns from 19,000 hours
     model: RA-20EA-160
     axis: {hours_run: 18999, max_gap_s: 60}
@@ -443,3 +454,10 @@ tests:
     timeline:
       - send: [{time_s: 1, speed_rpm: 15, torque_nm: 900}, {time_s: 600}]
         expect: {alerts: {warranty_at_risk: critical}, warranty: ended}
+
+  - name: An overload after the hours run out does not, though one frame holds both
+    model: RA-20EA-160
+    axis: {<<: *covered, hours_run: 1999.9}
+    timeline:
+      - send: [{time_s: 600}, {time_s: 1, speed_rpm: 15, torque_nm: 900}]
+        expect: {alerts: {warranty_at_risk: none}, warranty: ended}
