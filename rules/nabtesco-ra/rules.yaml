@@ -225,6 +225,7 @@ checks:
     limit: 85
     hysteresis: 3
     delay_s: 30
+    clear_after_s: 0  # so that only an unbroken spell runs out the delay
     sizes: false
     unit: "%"
     source: points to consider, operating environment (p. 20)
