@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, HttpUrl, SecretStr
 
 from gearwarden.errors import InputError
 from gearwarden.schema import Strict, validate
@@ -45,6 +45,14 @@ def _redis_url(url: str) -> str:
     return url
 
 
+def _split(listed: object) -> object:
+    return listed.replace(",", " ").split() if isinstance(listed, str) else listed
+
+
+# A URL may hold a password or a token.
+Urls = Annotated[list[HttpUrl], BeforeValidator(_split), Field(repr=False, max_length=20)]
+
+
 class Settings(Strict):
     grpc: Annotated[str, AfterValidator(_address)] = "127.0.0.1:50051"
     http: Annotated[str, AfterValidator(_address)] = "127.0.0.1:8080"
@@ -55,6 +63,9 @@ class Settings(Strict):
     partitions: int = Field(default=8, ge=1, le=10_000)
     session_timeout_s: float = Field(default=6, ge=6, le=300)
     mapping: Path | None = None  # a file that describes the MES's own JSON messages
+    alertmanagers: Urls = []
+    webhooks: Urls = []
+    webhook_secret: SecretStr | None = None
     allow_unauthenticated: bool = False
 
     def require_safe_to_listen(self) -> None:

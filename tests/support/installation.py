@@ -1,4 +1,4 @@
-"""Gearwarden's own processes in a namespace of their own, and the clients that a user would have."""
+"""Gearwarden's processes in a namespace of their own, and the clients that a user would have."""
 
 import asyncio
 import json
