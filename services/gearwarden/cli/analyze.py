@@ -7,6 +7,7 @@ import click
 
 from gearwarden.cli.axis_tables import print_axis
 from gearwarden.cli.output import json_option, print_json, say
+from gearwarden.cli.progress import reading
 from gearwarden.ledger.analysis import Analysis
 from gearwarden.messages.fleet import axis_response
 from gearwarden.recordings.recording import Recording
@@ -27,8 +28,9 @@ def analyze(file: Path, axes: Path, as_json: bool) -> None:
     """Run the recording in FILE through the monitor's own ledger and rules, with no server."""
     recording = Recording(file, axes, load_library())
     analysis = Analysis(recording.profiles, time.time_ns())
-    for profile, samples in recording.samples():
-        analysis.take(profile, samples)
+    with reading(file) as progress:
+        for profile, samples in recording.samples(progress):
+            analysis.take(profile, samples)
     for warning in recording.warnings + analysis.refusals:
         say(f"warning: {warning}", err=True)
     reply = ListAxesResponse(axes=map(axis_response, analysis.statuses()))

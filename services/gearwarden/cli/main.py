@@ -17,6 +17,7 @@ _COMMANDS = {
     "compare": ("sizing", "Judge several models side by side."),
     "catalog": ("catalog", "List, show and audit the vendors' ratings."),
     "rules": ("rules", "Validate the rule packs, and run their tests."),
+    "inspect": ("inspect", "Show what a recording holds, and start its axes file."),
     "analyze": ("analyze", "Run a recording through the monitor's ledger and rules."),
     "up": ("up", "Run everything on this machine."),
     "serve": ("servers", "Run the gRPC and HTTP servers."),

@@ -11,7 +11,8 @@ from gearwarden.cli.axes import register
 from gearwarden.cli.axis_tables import print_fleet
 from gearwarden.cli.client import TIMEOUT_S, channel, user_name
 from gearwarden.cli.output import json_option, print_json, say
-from gearwarden.recordings.recording import Recording
+from gearwarden.cli.progress import reading
+from gearwarden.recordings.recording import Progress, Recording
 from gearwarden.rulebook.library import load_library
 from gearwarden.settings import read_settings
 from gearwarden.telemetry.frames import MOST_SAMPLES_SENT, encode_frames
@@ -38,7 +39,8 @@ def replay(file: Path, axes: Path, frame_samples: int, as_json: bool) -> None:
     recording = Recording(file, axes, load_library())
     placed = [(profile.axis, f"{axes}: {profile.axis.id}: ") for profile in recording.profiles]
     before = [reply.axis for reply in register(placed, user_name(), keep_existing=True)]
-    sent = asyncio.run(_publish(recording, min(frame_samples, MOST_SAMPLES_SENT)))
+    with reading(file) as progress:
+        sent = asyncio.run(_publish(recording, min(frame_samples, MOST_SAMPLES_SENT), progress))
     for warning in recording.warnings:
         say(f"warning: {warning}", err=True)
     with channel() as opened:
@@ -59,10 +61,10 @@ def _samples_seen(axis: pb.GetAxisResponse) -> int:
     return round(axis.sample_count + axis.dropped_samples)
 
 
-async def _publish(recording: Recording, frame_samples: int) -> int:
+async def _publish(recording: Recording, frame_samples: int, progress: Progress | None) -> int:
     sent = 0
     async with publishing(read_settings()) as publisher:
-        for profile, samples in recording.samples():
+        for profile, samples in recording.samples(progress):
             axis_id = profile.axis.id
             for frame in encode_frames(axis_id, samples, frame_samples, converted=True):
                 await publisher.send(axis_id.encode(), frame)

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from gearwarden.load.duty import Positive
-from gearwarden.load.units import unit_named
 from gearwarden.schema import Strict
+from gearwarden.units import unit_named
 
 # Each optional signal's name in a frame.
 FRAME_NAMES = {

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from gearwarden import units
 from gearwarden.errors import InputError
-from gearwarden.load import units
 from gearwarden.load.conversion import FRAME_NAMES, Conversion, Signal, Speed, Temperature, Torque
 from gearwarden.load.samples import MINUTE_NS, SECOND_NS, Samples, Stamps, concatenate
 from gearwarden.load.summary import Floats

@@ -1,55 +1,144 @@
-"""A recorded file, as the samples of the axes that an axes file describes."""
+"""A recorded file, as the samples of its axes at the reducer's output."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
-
-import numpy as np
+from typing import TypeVar
 
 from gearwarden.errors import InputError
 from gearwarden.ledger.profile import Profile
+from gearwarden.load.converter import Drive
 from gearwarden.load.samples import Samples
-from gearwarden.recordings.axes_file import read_axes
-from gearwarden.recordings.delimited import DelimitedFile
+from gearwarden.recordings.axes_file import FileOptions, Signals, read_axes_file
+from gearwarden.recordings.findings import Findings
+from gearwarden.recordings.formats import open_table
 from gearwarden.recordings.signals import AxisReader
 from gearwarden.rulebook.library import Library
 
+# Is told the share of the file that has been read, from 0 to 1.
+Progress = Callable[[float], None]
+ItemT = TypeVar("ItemT")
+
+
+@dataclass(frozen=True)
+class _Wanted:
+    signals: Signals
+    drive: Drive
+    place: str
+
+
+class _Axes:
+    """One pass over a file serves all of its axes."""
+
+    def __init__(self, path: Path, options: FileOptions, axes: Mapping[str, _Wanted]) -> None:
+        names = {name for axis in axes.values() for name in axis.signals.columns.values()}
+        self._table = table = open_table(path, options, names)
+        self._findings = Findings()
+        self._readers = {
+            name: AxisReader(table, axis.signals, axis.drive, options.decimal, axis.place)
+            for name, axis in axes.items()
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        of_axes = [text for name, each in self._readers.items() for text in each.warnings(name)]
+        return self._table.warnings + self._findings.sentences(str(self._table.path)) + of_axes
+
+    def samples(self, progress: Progress | None) -> Iterator[tuple[str, Samples]]:
+        for name, samples, share in _read_ahead(self._pieces()):
+            yield name, samples
+            if progress:
+                progress(share)
+        for name, reader in self._readers.items():
+            if not reader.has_samples:
+                cause = f"has no row with a time, a speed and a torque for {name}"
+                raise InputError(str(self._table.path), "\n".join([cause, *self.warnings]))
+
+    def _pieces(self) -> Generator[tuple[str, Samples, float], None, None]:
+        readers = self._readers.values()
+        numeric = {column for reader in readers for column in reader.numeric}
+        textual = {column for reader in readers for column in reader.textual}
+        for block in self._table.blocks(numeric, textual):
+            for reason, lines in block.faults.items():
+                if lines:
+                    self._findings.add(reason, len(lines), lines[0])
+            for name, reader in self._readers.items():
+                yield from ((name, samples, block.progress) for samples in reader.read(block))
+        for name, reader in self._readers.items():
+            yield from ((name, samples, 1.0) for samples in reader.finish())
+
+
+def _read_ahead(items: Generator[ItemT, None, None]) -> Iterator[ItemT]:
+    """Parses the next block on another core while the caller works on this one."""
+    try:
+        with ThreadPoolExecutor(1, thread_name_prefix="recording") as pool:
+            coming = pool.submit(next, items, None)
+            while (item := coming.result()) is not None:
+                coming = pool.submit(next, items, None)
+                yield item
+    finally:
+        items.close()
+
 
 class Recording:
+    """The axes that an axes file describes. It can be read once."""
+
     def __init__(self, path: Path, axes_path: Path, library: Library) -> None:
-        self._file = DelimitedFile(path)
-        self._readers: list[AxisReader] = []
-        for entry, place in read_axes(axes_path):
-            profile = Profile(library, entry.axis, place)
+        axes_file = read_axes_file(axes_path)
+        self._profiles: dict[str, Profile] = {}
+        self._remarks: list[str] = []
+        wanted = {}
+        for entry, place in axes_file.entries:
+            self._profiles[entry.id] = profile = Profile(library, entry.axis, place)
             if entry.signals is None:
                 raise InputError(f"{place}signals", "is required to read a recording")
-            self._readers.append(AxisReader(self._file, entry.signals, profile, place))
+            wanted[entry.id] = _Wanted(entry.signals, profile.drive, place)
+            if entry.conversion and not entry.signals.converts:
+                self._remarks.append(
+                    f"{entry.id}: conversion applies to live frames alone; the recording is read "
+                    "as rpm and Nm at the output, unless its signals say otherwise"
+                )
+        self._axes = _Axes(path, axes_file.options, wanted)
 
     @property
     def profiles(self) -> list[Profile]:
-        return [reader.profile for reader in self._readers]
+        return list(self._profiles.values())
 
     @property
     def warnings(self) -> list[str]:
         """Complete once the samples have been read."""
-        return [
-            f"{reader.profile.axis.id}: {reader.unstamped_rows:,} rows without a time were left out"
-            for reader in self._readers
-            if reader.unstamped_rows
-        ]
+        return self._remarks + self._axes.warnings
 
-    def samples(self) -> Iterator[tuple[Profile, Samples]]:
+    def samples(self, progress: Progress | None = None) -> Iterator[tuple[Profile, Samples]]:
         """Each axis's samples, a block at a time and in time order within the block."""
-        columns = {column for reader in self._readers for column in reader.columns.values()}
-        unread = {profile.axis.id for profile in self.profiles}
-        for block in self._file.blocks(columns):
-            for reader in self._readers:
-                if samples := reader.read(block):
-                    if np.isfinite(samples.torque_nm + samples.speed_rpm).any():
-                        unread.discard(reader.profile.axis.id)
-                    yield reader.profile, samples
-        for reader in self._readers:
-            if last := reader.finish():
-                yield reader.profile, last
-        for axis_id in sorted(unread):
-            cause = f"has no row with a time, a speed and a torque for {axis_id}"
-            raise InputError(str(self._file.path), cause)
+        return ((self._profiles[name], samples) for name, samples in self._axes.samples(progress))
+
+
+class Trace:
+    """One axis of a recording, with no reducer named. It can be read once.
+
+    A motor-side signal needs the ratio in `drive`, and a torque the efficiency too.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        signals: Signals,
+        drive: Drive | None = None,
+        options: FileOptions | None = None,
+        *,
+        name: str = "the trace",
+        place: str = "",
+    ) -> None:
+        wanted = _Wanted(signals, drive or Drive(), place)
+        self._axes = _Axes(path, options or FileOptions(), {name: wanted})
+
+    @property
+    def warnings(self) -> list[str]:
+        """Complete once the samples have been read."""
+        return self._axes.warnings
+
+    def samples(self, progress: Progress | None = None) -> Iterator[Samples]:
+        """A block at a time. A sample with a NaN speed or torque is one that was left out."""
+        return (samples for _, samples in self._axes.samples(progress))

@@ -1,0 +1,8 @@
+import pytest
+
+from gearwarden.recordings import textsource
+
+
+@pytest.fixture(params=[textsource.BLOCK_BYTES, 301], ids=["whole", "in_blocks"])
+def any_block_size(request, monkeypatch):
+    monkeypatch.setattr(textsource, "BLOCK_BYTES", request.param)
