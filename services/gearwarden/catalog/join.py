@@ -100,6 +100,10 @@ def _require_orderable(family: Family, document: Document) -> None:
     _require_columns(family, in_code, document, ("model",))
     _require_columns(family, options, document, ("options",))
     _require_columns(family, list(manifest.prefer), document, ("prefer",))
+    for index, option in enumerate(manifest.options):
+        if option.shaft_separator and option.column in family.text_columns:
+            cause = f"{option.column} is text, so it cannot be a bore"
+            raise InputError(document.place(("options", index)), cause)
     for name in ("ratio", "rated_torque_nm"):
         bad = np.flatnonzero(~(family.numbers(name) > 0))
         if len(bad):

@@ -75,8 +75,8 @@ class Judgement:
             ratio_keys = [lambda at: np.abs(ratio[at] - values["nominal_ratio"])]
         return [
             lambda at: self.verdicts[at],
-            lambda at: (self.statuses == Status.FAIL.value).sum(axis=0, dtype=np.int16)[at],
             self.overload,
+            lambda at: (self.statuses.take(at, axis=1) == Status.FAIL.value).sum(axis=0),
             lambda at: (self.statuses.take(at, axis=1) >= Status.UNKNOWN.value).sum(axis=0),
             lambda at: family.preference[self.rows[at]],
             *ratio_keys,

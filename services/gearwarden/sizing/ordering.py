@@ -37,11 +37,12 @@ def order(
         missing = [] if code else [f"motor.{name}" for name in fit.missing]
         source = f"{family.manifest.title}: {table.spec.source}"
         parts.append(OrderPart(table.spec.title, code, fit.choices, missing, source))
-    # Codes go by position, so none can be written after a gap.
+    # Codes go by position, so none is added after a gap; only the user's own stay there.
+    gap = False
     for part in parts:
-        if not part.code:
-            break
-        codes.append(part.code)
+        gap = gap or not part.code
+        if not gap or part.code in typed:
+            codes.append(part.code)
     return "-".join(codes + unplaced), parts
 
 
@@ -66,7 +67,7 @@ def _with_options(family: Family, row: int, shaft_mm: float | None) -> str:
     codes = [family.model_code(row)]
     for option in family.manifest.options:
         if word := family.word(option.column, row):
-            if option.shaft_separator and shaft_mm:
+            if option.shaft_separator and shaft_mm and shaft_mm <= float(word):
                 word += f"{option.shaft_separator}{shaft_mm:g}"
             codes.append(word)
     return "-".join(codes)

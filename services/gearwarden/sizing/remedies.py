@@ -17,7 +17,7 @@ from gearwarden.sizing.results import Change, Remedy
 from gearwarden.wording import readable
 
 # Factors of two significant figures, from the smallest change to the largest.
-_LOWER = [step / scale for scale in (100, 1000) for step in range(99, 9, -1)]
+_LOWER = [step / scale for scale in (100, 1000, 10_000) for step in range(99, 9, -1)]
 _HIGHER = [step / scale for scale in (10, 1) for step in range(11, 101)]
 
 
