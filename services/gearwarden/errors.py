@@ -29,6 +29,26 @@ class ExpiredError(InputError):
     """A request for what is no longer kept."""
 
 
+class RefusedError(GearwardenError):
+    """A request that was turned away before it was looked at."""
+
+
+class UnauthenticatedError(RefusedError):
+    """No token, or one that is not known."""
+
+
+class ForbiddenError(RefusedError):
+    """A caller who may not do this."""
+
+
+class LimitError(RefusedError):
+    """Too many requests or streams. The same request may succeed later."""
+
+
+class TooLargeError(RefusedError):
+    """A message over the size limit."""
+
+
 class UnavailableError(GearwardenError):
     """A service that cannot be reached or started."""
 

@@ -5,10 +5,11 @@ import os
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, Field, HttpUrl, SecretStr
+from pydantic import AfterValidator, BeforeValidator, Field, HttpUrl, PlainValidator, SecretStr
 
 from gearwarden.errors import InputError
 from gearwarden.schema import Strict, validate
+from gearwarden.tokens import Grant
 
 PREFIX = "GEARWARDEN_"
 
@@ -21,7 +22,10 @@ def split_address(address: str) -> tuple[str, int]:
 
 
 def is_loopback(address: str) -> bool:
-    host, _ = split_address(address)
+    return is_loopback_host(split_address(address)[0])
+
+
+def is_loopback_host(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -67,6 +71,13 @@ class Settings(Strict):
     webhooks: Urls = []
     webhook_secret: SecretStr | None = None
     allow_unauthenticated: bool = False
+    tokens: Annotated[
+        list[Annotated[Grant, PlainValidator(Grant.parse)]], BeforeValidator(_split)
+    ] = []
+    sign_in_days: float = Field(default=30, gt=0, le=400)
+    max_message_bytes: int = Field(default=16 << 20, ge=1024, le=1 << 30)
+    max_streams: int = Field(default=256, ge=1)
+    max_requests_per_s: float = Field(default=1000, gt=0)
 
     def require_safe_to_listen(self) -> None:
         for name in ("grpc", "http"):

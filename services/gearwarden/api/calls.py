@@ -1,18 +1,19 @@
 """A call of the API, apart from how it travels. gRPC and the JSON API serve the same calls."""
 
+import functools
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
-from gearwarden.errors import InputError
+from gearwarden.errors import GearwardenError, InputError
 from gearwarden.rulebook.library import Library
 from gearwarden.store.store import Store
-
-Role = Literal["read", "write"]
+from gearwarden.tokens import Role
 
 # Takes a Context and the request, or an async iterator of requests. It is a coroutine function,
 # or an async generator function where the replies are a stream.
@@ -20,11 +21,14 @@ Handler = Callable[..., Any]
 
 _LONGEST_NAME = 200
 
+audit = logging.getLogger("gearwarden.audit")
+
 
 @dataclass(frozen=True)
 class Context:
     store: Store
     caller: str = ""  # who the transport has shown the caller to be, if anyone
+    address: str = ""  # where the call came from
 
     @property
     def library(self) -> Library:
@@ -62,6 +66,40 @@ def calls_of(
 ) -> list[Call]:
     """Binds every method of a service in a generated `module` to its handler and role."""
     bound: dict[str, tuple[Role, Handler]] = {name: ("read", each) for name, each in read.items()}
-    bound |= {name: ("write", each) for name, each in (write or {}).items()}
+    bound |= {name: ("write", _audited(name, each)) for name, each in (write or {}).items()}
     methods = module.DESCRIPTOR.services_by_name[service].methods
     return [Call(method, *bound[method.name]) for method in methods]
+
+
+def _audited(action: str, handler: Handler) -> Handler:
+    """Leaves a line in the log for each write, however it ends."""
+
+    @functools.wraps(handler)
+    async def write(context: Context, request: Any) -> Any:
+        outcome = "interrupted"  # and it may have landed
+        try:
+            reply = await handler(context, request)
+            outcome = "done"
+            return reply
+        except GearwardenError as error:
+            outcome = "rejected" if isinstance(error, InputError) else outcome
+            raise
+        finally:
+            facts = {
+                "action": action,
+                "subject": _subject(request)[:_LONGEST_NAME],
+                "caller": context.caller or "anonymous",
+                "by": getattr(request, "by", "")[:_LONGEST_NAME],
+                "address": context.address,
+                "outcome": outcome,
+            }
+            line = "%(action)s %(subject)r by %(caller)s as %(by)r from %(address)s: %(outcome)s"
+            audit.info(line, facts, extra={"facts": facts})
+
+    return write
+
+
+def _subject(request: Any) -> str:
+    """The id of the axis or the alert."""
+    holder = getattr(request, "axis", request)
+    return str(getattr(holder, "id", "") or getattr(holder, "axis_id", ""))

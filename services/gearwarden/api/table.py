@@ -14,6 +14,10 @@ _STATUSES: dict[type, tuple[StatusCode, HTTPStatus]] = {
     errors.ConflictError: (StatusCode.FAILED_PRECONDITION, HTTPStatus.CONFLICT),
     errors.ExpiredError: (StatusCode.OUT_OF_RANGE, HTTPStatus.GONE),
     errors.InputError: (StatusCode.INVALID_ARGUMENT, HTTPStatus.BAD_REQUEST),
+    errors.UnauthenticatedError: (StatusCode.UNAUTHENTICATED, HTTPStatus.UNAUTHORIZED),
+    errors.ForbiddenError: (StatusCode.PERMISSION_DENIED, HTTPStatus.FORBIDDEN),
+    errors.LimitError: (StatusCode.RESOURCE_EXHAUSTED, HTTPStatus.TOO_MANY_REQUESTS),
+    errors.TooLargeError: (StatusCode.RESOURCE_EXHAUSTED, HTTPStatus.REQUEST_ENTITY_TOO_LARGE),
     errors.UnavailableError: (StatusCode.UNAVAILABLE, HTTPStatus.SERVICE_UNAVAILABLE),
     errors.GearwardenError: (StatusCode.INTERNAL, HTTPStatus.INTERNAL_SERVER_ERROR),
 }

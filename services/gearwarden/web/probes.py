@@ -3,17 +3,20 @@
 from aiohttp import web
 
 from gearwarden.store.connection import REDIS_FAULTS
+from gearwarden.web import guard
 from gearwarden.web.state import STORE
 
 routes = web.RouteTableDef()
 
 
 @routes.get("/healthz")
+@guard.public
 async def alive(request: web.Request) -> web.Response:
     return web.Response(text="alive\n")
 
 
 @routes.get("/readyz")
+@guard.public
 async def ready(request: web.Request) -> web.Response:
     """Ready means that telemetry is being consumed: Redis answers, and Kafka answers a worker."""
     try:

@@ -1,0 +1,107 @@
+"""Who may call, and how much. gRPC and HTTP each put one in front of every call."""
+
+import logging
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from gearwarden import tokens
+from gearwarden.errors import ForbiddenError, LimitError, RefusedError, UnauthenticatedError
+from gearwarden.settings import Settings, is_loopback_host
+from gearwarden.tokens import Role
+
+BURST_S = 10  # a caller may save up this many seconds of its rate
+_MOST_REMEMBERED = 10_000
+_REFUSALS_LOGGED_PER_S = 1
+
+log = logging.getLogger("gearwarden.audit")
+
+
+@dataclass(frozen=True)
+class Caller:
+    address: str
+    name: str = ""  # empty where nothing has been proven
+    role: Role = "write"
+
+
+class Allowance:
+    """A token bucket for each key."""
+
+    def __init__(self, per_s: float, clock: Callable[[], float] = time.monotonic) -> None:
+        self._per_s, self._most, self._clock = per_s, max(per_s * BURST_S, 1), clock
+        self._left: dict[str, tuple[float, float]] = {}  # how many, and when; oldest first
+
+    def take(self, key: str) -> bool:
+        now_s = self._clock()
+        left, then_s = self._left.pop(key, (self._most, now_s))
+        left = min(left + (now_s - then_s) * self._per_s, self._most)
+        self._left[key] = (left - 1 if left >= 1 else left, now_s)
+        if len(self._left) > _MOST_REMEMBERED:
+            del self._left[next(iter(self._left))]
+        return left >= 1
+
+
+class Gate:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._requests = Allowance(settings.max_requests_per_s)
+        self._refusals = Allowance(_REFUSALS_LOGGED_PER_S)
+        self._open: Counter[str] = Counter()
+        self._limits_loopback = "max_requests_per_s" in settings.model_fields_set
+
+    def identify(
+        self, address: str, authorization: str = "", *, sign_in: str = "", certified: str = ""
+    ) -> Caller:
+        """`certified` is the name in a client certificate that TLS has verified."""
+        grants = self._settings.tokens
+        if not grants:
+            return Caller(address, certified)
+        if authorization:
+            scheme, _, token = authorization.partition(" ")
+            if scheme.lower() != "bearer":
+                raise UnauthenticatedError("send the token as `Authorization: Bearer TOKEN`")
+            if not (grant := tokens.grant_of_token(grants, token.strip())):
+                raise UnauthenticatedError("the token is not known")
+        elif sign_in:
+            if not (grant := tokens.grant_of_sign_in(grants, sign_in, time.time())):
+                raise UnauthenticatedError("the sign-in has ended; sign in again")
+        else:
+            raise UnauthenticatedError("a token is required, as `Authorization: Bearer TOKEN`")
+        return Caller(address, grant.name, grant.role)
+
+    @contextmanager
+    def admitted(self, caller: Caller, role: Role) -> Iterator[None]:
+        """Holds one of the caller's streams for as long as the call lasts."""
+        if role == "write" and caller.role != "write":
+            raise ForbiddenError(f"the token {caller.name} may read, and this call writes")
+        self.count(caller)
+        key, most = _key(caller), self._settings.max_streams
+        if self._open[key] >= most:
+            raise LimitError(f"{key} already has {most} calls open, which is the limit")
+        self._open[key] += 1
+        try:
+            yield
+        finally:
+            self._open[key] -= 1
+            if not self._open[key]:
+                del self._open[key]
+
+    def count(self, caller: Caller) -> None:
+        """Each message of a stream counts as a request too."""
+        if not (caller.name or self._limits_loopback) and is_loopback_host(caller.address):
+            return
+        if not self._requests.take(key := _key(caller)):
+            rate = self._settings.max_requests_per_s
+            raise LimitError(f"{key} is over the limit of {rate:g} requests a second; slow down")
+
+    def note_refusal(self, address: str, action: str, error: RefusedError) -> None:
+        """A flood of refusals must not become a flood in the log."""
+        if self._refusals.take(address):
+            facts = {"action": action, "address": address, "outcome": "refused"}
+            log.warning("Refused %s from %s: %s", action, address, error, extra={"facts": facts})
+
+
+def _key(caller: Caller) -> str:
+    return caller.name or f"address {caller.address}"
