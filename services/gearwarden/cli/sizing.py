@@ -72,8 +72,10 @@ def read_case(duty: Path, safety_factor: float | None, reliability: float | None
         from_flag = location and location[0] in replaced
         return flags[str(location[0])] if from_flag else document.place(location)
 
-    data = document.data | replaced if isinstance(document.data, dict) else document.data
-    return Case.of(validate(Duty, data, place))
+    stated = document.parse(Duty)
+    return Case.of(
+        validate(Duty, dict(stated) | replaced, place) if replaced else stated, f"{duty}: "
+    )
 
 
 def read_filter(options: dict[str, Any]) -> Filter:

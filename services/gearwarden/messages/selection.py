@@ -60,7 +60,13 @@ def answer_configure(library: Library, request: pb.ConfigureRequest) -> pb.Confi
 def case_of(duty: duty_pb2.Duty, place: str = "duty") -> Case:
     if len(duty.segments) > MAX_SEGMENTS:
         raise InputError(f"{place}.segments", f"has more than {MAX_SEGMENTS:,} items")
-    return Case.of(plain.parse(duty, Duty, place))
+    # A moving segment must state its torque: many clients drop a misspelt key without a word.
+    complete = duty_pb2.Duty()
+    complete.CopyFrom(duty)
+    for segment in complete.segments:
+        if not segment.speed_rpm and not segment.HasField("torque_nm"):
+            segment.torque_nm = 0
+    return Case.of(plain.parse(complete, Duty, place), f"{place}.")
 
 
 def select_response(selection: Selection, case: Case | None = None) -> pb.SelectResponse:

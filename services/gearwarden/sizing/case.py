@@ -14,11 +14,13 @@ class Case:
     figures: Sequence[Figure] = ()
     motor: MotorFacts = field(default_factory=dict)
     derived_segments: Sequence[Segment] = ()  # what a mechanism or a quick selection came to
+    figures_place: str = "figures"  # for errors that only the catalog can find
 
     @classmethod
-    def of(cls, duty: Duty) -> "Case":
+    def of(cls, duty: Duty, prefix: str = "") -> "Case":
+        """`prefix` goes before the duty's fields in an error."""
         derived = () if duty.segments else duty.cycle()
-        return cls(summarise(duty), duty.figures, _motor_facts(duty), derived)
+        return cls(summarise(duty), duty.figures, _motor_facts(duty), derived, f"{prefix}figures")
 
     @classmethod
     def measured(

@@ -21,7 +21,7 @@ def check(
 ) -> Assessment:
     """Options that the code leaves out take their default; the bore is the one that fits best."""
     match = library.catalog.find(model, place)
-    require_usable(case.figures, library)
+    require_usable(case.figures, library, case.figures_place)
     if match.shaft_mm and "shaft_mm" not in case.motor:
         load = LoadSummary(
             {**case.load.values, "motor_shaft_mm": match.shaft_mm}, case.load.spectrum

@@ -41,7 +41,7 @@ def select(
     `start` and `limit` cut a page from the candidates. Only the first page has the rejections:
     all of them, or the `rejected_limit` that came nearest.
     """
-    require_usable(case.figures, library)
+    require_usable(case.figures, library, case.figures_place)
     frames = [
         frame
         for pack, rows in admitted(library, wanted)

@@ -189,7 +189,7 @@ class Segment(_message.Message):
     speed_rpm: _builtins.float
     """The mean over the segment: half the top speed for a ramp from rest."""
     torque_nm: _builtins.float
-    """The load torque."""
+    """The load torque. Required, but for a pause."""
     peak_speed_rpm: _builtins.float
     """The top speed, where it is above the mean and no other segment shows it."""
     @_builtins.property
@@ -201,17 +201,22 @@ class Segment(_message.Message):
         *,
         time_s: _builtins.float = ...,
         speed_rpm: _builtins.float = ...,
-        torque_nm: _builtins.float = ...,
+        torque_nm: _builtins.float | None = ...,
         peak_speed_rpm: _builtins.float | None = ...,
         external_load: Global___ExternalLoad | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_peak_speed_rpm", b"_peak_speed_rpm", "external_load", b"external_load", "peak_speed_rpm", b"peak_speed_rpm"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_peak_speed_rpm", b"_peak_speed_rpm", "_torque_nm", b"_torque_nm", "external_load", b"external_load", "peak_speed_rpm", b"peak_speed_rpm", "torque_nm", b"torque_nm"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_peak_speed_rpm", b"_peak_speed_rpm", "external_load", b"external_load", "peak_speed_rpm", b"peak_speed_rpm", "speed_rpm", b"speed_rpm", "time_s", b"time_s", "torque_nm", b"torque_nm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_peak_speed_rpm", b"_peak_speed_rpm", "_torque_nm", b"_torque_nm", "external_load", b"external_load", "peak_speed_rpm", b"peak_speed_rpm", "speed_rpm", b"speed_rpm", "time_s", b"time_s", "torque_nm", b"torque_nm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__peak_speed_rpm: _TypeAlias = _typing.Literal["peak_speed_rpm"]  # noqa: Y015
     _WhichOneofArgType__peak_speed_rpm: _TypeAlias = _typing.Literal["_peak_speed_rpm", b"_peak_speed_rpm"]  # noqa: Y015
+    _WhichOneofReturnType__torque_nm: _TypeAlias = _typing.Literal["torque_nm"]  # noqa: Y015
+    _WhichOneofArgType__torque_nm: _TypeAlias = _typing.Literal["_torque_nm", b"_torque_nm"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__peak_speed_rpm) -> _WhichOneofReturnType__peak_speed_rpm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__torque_nm) -> _WhichOneofReturnType__torque_nm | None: ...
 
 Global___Segment: _TypeAlias = Segment  # noqa: Y015
 
@@ -539,18 +544,20 @@ class Figure(_message.Message):
     name: _builtins.str
     """As an unknown check names it in `missing`."""
     value: _builtins.float
-    """In the unit that the name ends with."""
+    """In the unit that the name ends with. Required."""
     def __init__(
         self,
         *,
         model: _builtins.str = ...,
         name: _builtins.str = ...,
-        value: _builtins.float = ...,
+        value: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "name", b"name", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "model", b"model", "name", b"name", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
+    _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
 
 Global___Figure: _TypeAlias = Figure  # noqa: Y015

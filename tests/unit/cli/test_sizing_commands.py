@@ -134,3 +134,10 @@ def test_sizing_starts_without_the_streaming_stack(arguments):
     }
     assert "numpy" in imported
     assert not imported & {"faust", "mode", "aiokafka", "aiohttp", "redis", "grpc", "polars"}
+
+
+def test_a_duty_may_be_a_spreadsheet(capsys, tmp_path):
+    path = tmp_path / "duty.csv"
+    path.write_text("time_s;speed_rpm;torque_nm\n0,5;15;83,5\n")
+    _, out, _ = run(capsys, "check", "RA-20EA-160", path, "--safety-factor", 2, "--json")
+    assert json.loads(out)["quantities"]["life_moving_h"] == pytest.approx(6000)
