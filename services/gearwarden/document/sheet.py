@@ -11,7 +11,15 @@ from typing import Any
 from pydantic import BaseModel
 
 from gearwarden import grid, notation
-from gearwarden.document.tree import Document, bare, fields_of, is_model, log, texts_in
+from gearwarden.document.tree import (
+    Document,
+    bare,
+    carries_unit,
+    fields_of,
+    is_model,
+    log,
+    texts_in,
+)
 from gearwarden.errors import InputError, did_you_mean
 from gearwarden.notation import key_of, plain
 from gearwarden.schema import Location, ModelT
@@ -190,8 +198,7 @@ class Sheet(Document):
 
 
 def _contradicts(cell: str, path: Keys) -> bool:
-    unit = unit_named(cell)
-    return unit is not None and not path[-1].endswith(f"_{key_of(unit) or 'percent'}")
+    return unit_named(cell) is not None and not carries_unit(path[-1], cell)
 
 
 def _holds_units(cells: list[str]) -> bool:

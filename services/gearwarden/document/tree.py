@@ -3,10 +3,11 @@
 import datetime
 import functools
 import logging
+import re
 import types
 import typing
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from pydantic import BaseModel
 from gearwarden.errors import InputError
 from gearwarden.notation import AmbiguousError, Marks, day_in, key_of, marks_shown, number_in, plain
 from gearwarden.schema import Location, ModelT, field_path, validate
+from gearwarden.units import unit_named
 
 log = logging.getLogger(__name__)
 
@@ -95,6 +97,12 @@ def bare(annotation: Any) -> Any:
     return annotation
 
 
+def carries_unit(name: str, written: str) -> bool:
+    """As `torque_nm` does `N·m`."""
+    unit = unit_named(written)
+    return unit is not None and name.endswith(f"_{key_of(unit) or 'percent'}")
+
+
 def is_model(kind: Any) -> bool:
     return isinstance(kind, type) and issubclass(kind, BaseModel)
 
@@ -106,7 +114,6 @@ class _Tidier:
     document: Document
     of_commas: Marks
     of_points: Marks
-    keys: dict[str, str] = field(default_factory=dict)
 
     def tidy(self, value: Any, kind: Any, written: Location, location: Location) -> Any:
         lines = self.document.lines
@@ -123,7 +130,7 @@ class _Tidier:
         if not isinstance(value, str):
             return value
         try:
-            return self._scalar(value.strip("“”\u2018\u2019"), kind)
+            return self._scalar(value.strip("“”\u2018\u2019"), kind, field_path(location[-1:]))
         except AmbiguousError as error:
             cause = f"{error}; write it as the one that you mean"
             raise InputError(self.document.place(location), cause) from None
@@ -131,17 +138,18 @@ class _Tidier:
     def _mapping(self, value: dict[str, Any], model: Any, written: Location, at: Location) -> Any:
         tidied: dict[str, Any] = {}
         for key, item in value.items():
-            if key not in self.keys:
-                self.keys[key] = key_of(key)
-            name, inner = fields_of(model).get(self.keys[key], (key, None))
+            name, inner = fields_of(model).get(key_of(key), (key, None))
             item = self.tidy(item, inner, (*written, key), (*at, name))
             if name in tidied:
                 raise InputError(self.document.place((*at, name)), "is given twice")
             tidied[name] = item
         return tidied
 
-    def _scalar(self, text: str, kind: Any) -> Any:
+    def _scalar(self, text: str, kind: Any, name: str) -> Any:
         if kind in (float, int):
+            with_unit = re.fullmatch(r"(.{0,40}[0-9]) ?([^0-9]{1,12})", text)
+            if with_unit and carries_unit(name, with_unit[2]):
+                text = with_unit[1]
             number = number_in(text, self.of_commas if "," in text else self.of_points)
             return text if number is None else number
         if kind is datetime.date:

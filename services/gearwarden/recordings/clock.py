@@ -18,7 +18,8 @@ from gearwarden.recordings.numbers import NumberColumn, report_unreadable
 from gearwarden.recordings.table import Block, Table
 from gearwarden.units import NS_PER_TIME_UNIT
 
-_SPREADSHEET_DAYS_TO_1970 = 25_569
+# In a spreadsheet's count of days.
+_DAYS_OF_1970, _DAYS_OF_2000, _DAYS_OF_2050 = 25_569, 36_526, 54_789
 _NOT_A_TIME = "is not a time that is known; describe it with time.format"
 _OUT_OF_RANGE = "is not a time from 1970 to 2200; check time.unit"
 
@@ -83,9 +84,19 @@ class Clock:
     def _of_numbers(self, values: Floats) -> Stamps:
         if self._signal.unit == "spreadsheet_days":
             # A spreadsheet keeps time to the millisecond.
-            millis = np.rint((values - _SPREADSHEET_DAYS_TO_1970) * (DAY_NS / 1e6))
+            millis = np.rint((values - _DAYS_OF_1970) * (DAY_NS / 1e6))
             return self._in_utc(Written(_nanoseconds(millis, 10**6), is_utc=False))
+        if self._origin_ns is None and "unit" not in self._signal.model_fields_set:
+            self._refuse_spreadsheet_days(values[np.isfinite(values)][:1000])
         return self._from_origin(_nanoseconds(values, NS_PER_TIME_UNIT[self._signal.unit]))
+
+    def _refuse_spreadsheet_days(self, values: Floats) -> None:
+        """A date that has lost its cell format looks like half a day of uptime."""
+        in_our_time = ((values > _DAYS_OF_2000) & (values < _DAYS_OF_2050)).all()
+        if len(values) > 1 and in_our_time and np.median(np.abs(np.diff(values))) < 61 / 86_400:
+            place = f"{self._table.path}: {self._table.name(self._column)}"
+            cause = f"{values[0]} may be seconds, or a spreadsheet's count of days"
+            raise InputError(place, f"{cause}; set time.unit to s or spreadsheet_days")
 
     def _from_origin(self, time_ns: Stamps) -> Stamps:
         """Puts the first row at `start`; without one, moves times before a trigger up to zero."""

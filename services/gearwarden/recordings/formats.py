@@ -15,7 +15,7 @@ from gearwarden.recordings.table import Table
 from gearwarden.recordings.textsource import TextSource
 from gearwarden.recordings.workbook import WorkbookTable
 
-_JSON_START = re.compile(r'\s*(```\w*\s*)?\[?\s*\{\s*"')
+_JSON_START = re.compile(r'(?:(?:```|//|#).*\n|\s)*+\[?\s*\{\s*"')
 
 
 def open_table(path: Path, options: FileOptions, names: Collection[str] = ()) -> Table:

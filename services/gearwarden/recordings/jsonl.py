@@ -71,9 +71,10 @@ class JsonLinesTable(Table):
 
 
 def _object(line: str) -> dict[str, Any] | None:
+    # With these trimmed, an array that is written an object to a line reads the same.
+    line = line.strip(" \t[],\x1e")
     try:
-        # With these trimmed, an array that is written an object to a line reads the same.
-        record = from_json(line.strip(" \t[],\x1e"))
+        record = from_json(line[:-1].rstrip(", ") + line[-1:])
     except ValueError:
         return None
     return record if isinstance(record, dict) else None

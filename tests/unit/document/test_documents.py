@@ -61,6 +61,7 @@ TYPED = {
     "no-break spaces": YAML.replace(" ", "\u00a0"),
     "full-width forms": YAML.replace("c: 25", "c\uff1a\uff12\uff15"),
     "typographic minus": YAML.replace("-15", "\u221215"),
+    "units after the numbers": YAML.replace("1171.4", "1171.4 N·m").replace("c: 25", "c: 25°C"),
     "a code fence": f"```yaml\n{YAML}```\n",
     "JSON with tabs and a comment": "// a turntable\n" + json.dumps(VALUES, indent="\t"),
 }
@@ -121,6 +122,7 @@ def test_a_duty_on_two_sheets(tmp_path):
         ("d.yaml", YAML + "Ambient_C: 30\n", "ambient_c: is given twice"),
         ("d.yaml", YAML.replace("ambient", "ambiant"), "did you mean ambient_c"),
         ("d.yaml", YAML.replace("1171.4", "1171, 4"), "unknown key"),
+        ("d.yaml", YAML.replace("1171.4", "119 kgfm"), "not '119 kgfm'"),
         ("d.yaml", " \n", "is empty"),
         ("d.csv", CSV.replace("ambient", "ambiant"), ":5: 'ambiant_c' is no key.*ambient_c"),
         ("d.csv", "Safety,2\n" + CSV, ":1: 'Safety' is no key"),

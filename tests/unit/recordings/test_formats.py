@@ -133,6 +133,11 @@ def test_json_lines(tmp_path, text, signals):
     assert warnings == ""
 
 
+def test_a_comment_does_not_hide_json_lines(tmp_path):
+    text = "// run 4\n" + "\n".join(map(json.dumps, RECORDS)).replace("}", ",}", 1)
+    assert_is_the_trace(read(saved(tmp_path, text))[0])
+
+
 def test_a_broken_line_of_json_is_reported(tmp_path):
     samples, warnings = read(saved(tmp_path, "\n".join(map(json.dumps, RECORDS)) + '\n{"time": 2'))
     assert_is_the_trace(samples)

@@ -111,6 +111,12 @@ def test_milliseconds_read_as_seconds_name_the_unit(tmp_path):
     assert "check time.unit" in read_times(tmp_path, [each * 1000 for each in SECONDS])[1]
 
 
+def test_a_date_that_lost_its_cell_format_is_not_read_as_seconds(tmp_path):
+    with pytest.raises(InputError, match=r"set time\.unit to s or spreadsheet_days"):
+        read_times(tmp_path, [46_095 + each / 86_400 for each in SECONDS])
+    assert_is_the_trace(read_times(tmp_path, [46_095 + each for each in SECONDS])[0], 46_095)
+
+
 def test_stamps_too_coarse_for_the_rate_are_reported(tmp_path):
     assert "give time.rate_hz" in read_times(tmp_path, stamps("%Y-%m-%d %H:%M"))[1]
 
