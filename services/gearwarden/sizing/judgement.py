@@ -31,14 +31,10 @@ class Judgement:
         self.scope = pack.scope(rows, load, self.supplied)
         self.checks = pack.checks_of("duty")
         self.outcomes = [check.judge(self.scope) for check in self.checks]
-        self.statuses = self._stack([outcome.status for outcome in self.outcomes], np.int8)
-
-    def _stack(self, values: list[Any], dtype: Any) -> Any:
-        """A row for each check and a column for each variant."""
-        table = np.empty((len(values), len(self.rows)), dtype)
-        for row, value in zip(table, values, strict=True):
-            row[:] = value
-        return table
+        # A row for each check and a column for each variant.
+        self.statuses = np.empty((len(self.checks), len(rows)), np.int8)
+        for statuses, outcome in zip(self.statuses, self.outcomes, strict=True):
+            statuses[:] = outcome.status
 
     @cached_property
     def verdicts(self) -> Any:

@@ -8,8 +8,7 @@ from gearwarden.rulebook.decisions import Verdict
 from gearwarden.rulebook.library import Library
 from gearwarden.sizing.case import Case
 from gearwarden.sizing.explain import Explainer
-from gearwarden.sizing.filters import Filter as Filter
-from gearwarden.sizing.filters import admitted
+from gearwarden.sizing.filters import Filter, admitted
 from gearwarden.sizing.judgement import Judgement, require_usable
 from gearwarden.sizing.remedies import remedies
 from gearwarden.sizing.results import NearMiss, Selection
