@@ -3,9 +3,14 @@
 import difflib
 from collections.abc import Iterable
 
+from gearwarden.redaction import redacted
+
 
 class GearwardenError(Exception):
     """A failure whose message is written for the user."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(redacted(message))
 
 
 class InputError(GearwardenError):

@@ -1,19 +1,9 @@
 """Runs a service until it is told to stop."""
 
 import asyncio
-import logging
 import signal
 from collections.abc import Coroutine
 from typing import Any
-
-# These log each retry and each step of a rebalance; Gearwarden says what matters of both.
-_TALKATIVE = ("aiokafka", "faust", "mode", "aiohttp.access", "grpc")
-
-
-def start_logging() -> None:
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
-    for name in _TALKATIVE:
-        logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 def run_until_signalled(service: Coroutine[Any, Any, None]) -> None:

@@ -11,6 +11,7 @@ from aiokafka.errors import IncompatibleBrokerVersion, KafkaError, for_code
 
 from gearwarden.errors import UnavailableError
 from gearwarden.settings import Settings
+from gearwarden.tls import kafka_context
 
 KAFKA_FAULTS = (KafkaError, OSError)  # a timeout is an OSError too
 REQUEST_TIMEOUT_S = 15
@@ -22,6 +23,21 @@ def client_options(settings: Settings) -> dict[str, Any]:
         "bootstrap_servers": settings.brokers,
         "client_id": settings.namespace,
         "request_timeout_ms": REQUEST_TIMEOUT_S * 1000,
+        **security_options(settings),
+    }
+
+
+def security_options(settings: Settings) -> dict[str, Any]:
+    context = kafka_context(settings)
+    transport = "SSL" if context else "PLAINTEXT"
+    if not settings.kafka_password:
+        return {"security_protocol": transport, "ssl_context": context}
+    return {
+        "security_protocol": f"SASL_{transport}",
+        "ssl_context": context,
+        "sasl_mechanism": settings.kafka_sasl,
+        "sasl_plain_username": settings.kafka_username,
+        "sasl_plain_password": settings.kafka_password.get_secret_value(),
     }
 
 

@@ -1,6 +1,9 @@
 """The connection to a running Gearwarden."""
 
+import atexit
+import functools
 import getpass
+import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -8,8 +11,10 @@ from typing import Any
 import click
 import grpc
 
+from gearwarden.cli.output import say
 from gearwarden.errors import GearwardenError, InputError, UnavailableError
-from gearwarden.settings import read_settings
+from gearwarden.settings import PREFIX, Settings, is_loopback, read_settings
+from gearwarden.tls import client_context
 
 TIMEOUT_S = 60
 
@@ -19,6 +24,23 @@ _CALLERS_FAULTS = (
     grpc.StatusCode.FAILED_PRECONDITION,
     grpc.StatusCode.OUT_OF_RANGE,
 )
+# What gRPC says when something did listen.
+_AFTER_CONNECTING = ("handshak", "ssl", "tls", "closed", "reset", "end of", "broken pipe", "verif")
+# A call that a limit refused has done nothing, so it is safe to send again.
+_PATIENCE_WITH_LIMITS = {
+    "methodConfig": [
+        {
+            "name": [{}],
+            "retryPolicy": {
+                "retryableStatusCodes": ["RESOURCE_EXHAUSTED"],
+                "maxAttempts": 5,
+                "initialBackoff": "0.1s",
+                "maxBackoff": "2s",
+                "backoffMultiplier": 3,
+            },
+        }
+    ]
+}
 
 
 def user_name() -> str:
@@ -33,23 +55,88 @@ by_option = click.option("--by", default=user_name, help="Who is doing it; your 
 
 @contextmanager
 def channel() -> Iterator[grpc.Channel]:
-    address = read_settings().grpc
-    # A proxy named in the environment is for the web, and cannot reach a plant's own servers.
-    options = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0)]
-    with grpc.insecure_channel(address, options) as opened:
-        try:
-            yield opened
-        except grpc.RpcError as error:
-            raise _explained(error, address) from None
+    settings, opened = _connection()
+    try:
+        yield opened
+    except grpc.RpcError as error:
+        raise explained(error, settings) from None
 
 
-def _explained(error: grpc.RpcError, address: str) -> GearwardenError:
+@functools.cache
+def _connection() -> tuple[Settings, grpc.Channel]:
+    """One for the whole command, which may make thousands of calls."""
+    settings = read_settings()
+    opened = open_channel(settings)
+    atexit.register(opened.close)
+    return settings, opened
+
+
+def open_channel(settings: Settings) -> grpc.Channel:
+    options = [
+        ("grpc.max_receive_message_length", -1),
+        # A proxy named in the environment is for the web, and cannot reach a plant's own servers.
+        ("grpc.enable_http_proxy", 0),
+        ("grpc.max_reconnect_backoff_ms", 2000),
+        ("grpc.service_config", json.dumps(_PATIENCE_WITH_LIMITS)),
+    ]
+    if _uses_tls(settings):
+        client_context(settings, "client")  # gRPC would not say which file is bad
+        files = (settings.client_ca, settings.client_key, settings.client_cert)
+        credentials = grpc.ssl_channel_credentials(*(f.read_bytes() if f else None for f in files))
+        opened = grpc.secure_channel(settings.grpc, credentials, options)
+    else:
+        opened = grpc.insecure_channel(settings.grpc, options)
+    if not settings.token:
+        return opened
+    if not (_uses_tls(settings) or is_loopback(settings.grpc)):
+        say(f"warning: the token travels unencrypted; set {PREFIX}CLIENT_CA", err=True)
+    return grpc.intercept_channel(opened, _Bearer(settings.token.get_secret_value()))
+
+
+def _uses_tls(settings: Settings) -> bool:
+    named = (settings.client_tls, settings.client_ca, settings.client_cert, settings.tls_cert)
+    return any(named)
+
+
+class _Bearer(
+    grpc.UnaryUnaryClientInterceptor,
+    grpc.UnaryStreamClientInterceptor,
+    grpc.StreamStreamClientInterceptor,
+):
+    """gRPC's own call credentials need TLS, which a server on loopback may not have."""
+
+    def __init__(self, token: str) -> None:
+        self._header = ("authorization", f"Bearer {token}")
+
+    def _intercept(self, *arguments: Any, **_: Any) -> Any:
+        continuation, details, request = arguments
+        metadata = [*(details.metadata or ()), self._header]
+        return continuation(details._replace(metadata=metadata), request)
+
+    intercept_unary_unary = intercept_unary_stream = intercept_stream_stream = _intercept
+
+
+def explained(error: grpc.RpcError, settings: Settings) -> GearwardenError:
     details = error.details() or error.code().name
     if error.code() in _CALLERS_FAULTS:
         return InputError("", details)
+    if error.code() in (grpc.StatusCode.UNAUTHENTICATED, grpc.StatusCode.PERMISSION_DENIED):
+        cause = details if settings.token else f"is not set, and {settings.grpc} asks for a token"
+        return InputError(f"{PREFIX}TOKEN", cause)
     if "failed to connect" in details:
-        details = "no server answers. Start `gearwarden up` or `serve`, or set GEARWARDEN_GRPC"
-    return UnavailableError(f"Gearwarden at {address}: {details}")
+        details = _connection_advice(details, settings)
+    return UnavailableError(f"Gearwarden at {settings.grpc}: {details}")
+
+
+def _connection_advice(details: str, settings: Settings) -> str:
+    if not any(word in details.lower() for word in _AFTER_CONNECTING):
+        return f"no server answers. Start `gearwarden up` or `serve`, or set {PREFIX}GRPC"
+    if not _uses_tls(settings):
+        return f"the server ended the connection. If it uses TLS, set {PREFIX}CLIENT_CA"
+    return (
+        f"no TLS connection could be made ({details.partition('last error: ')[2] or details}). "
+        f"Check {PREFIX}CLIENT_CA, and {PREFIX}CLIENT_CERT if the server asks for one"
+    )
 
 
 def all_pages(call: Callable[..., Any], request: Any) -> Any:

@@ -22,6 +22,8 @@ _COMMANDS = {
     "up": ("up", "Run everything on this machine."),
     "serve": ("servers", "Run the gRPC and HTTP servers."),
     "monitor": ("servers", "Run one telemetry worker."),
+    "doctor": ("doctor", "Check a site's settings, Kafka and Redis."),
+    "token": ("token", "Make tokens for the API and the web pages."),
     "axes": ("axes", "Register axes, see their ledgers and record service."),
     "replay": ("replay", "Publish a recording to Kafka, and wait until it is counted."),
     "alerts": ("alerts", "List, watch, acknowledge and shelve alerts."),

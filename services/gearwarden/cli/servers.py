@@ -1,24 +1,51 @@
 """gearwarden serve and gearwarden monitor."""
 
+import logging
+import sys
+from collections.abc import Callable, Coroutine
+from typing import Any
+
 import click
 
-from gearwarden.running import run_until_signalled, start_logging
-from gearwarden.settings import read_settings
+from gearwarden.cli.output import EXIT_BAD_INPUT, EXIT_UNREACHABLE
+from gearwarden.errors import GearwardenError, InputError
+from gearwarden.logs import start_logging
+from gearwarden.running import run_until_signalled
+from gearwarden.settings import SITE_ONLY, Settings, read_settings
+
+log = logging.getLogger(__name__)
+
+# `gearwarden up` gives it to its children.
+_embedded_option = click.option("--embedded", is_flag=True, hidden=True)
 
 
 @click.command()
-def serve() -> None:
+@_embedded_option
+def serve(embedded: bool) -> None:
     """Run the gRPC and HTTP servers, against the Redis at GEARWARDEN_REDIS."""
     from gearwarden.local.serving import run_servers
 
-    start_logging()
-    run_until_signalled(run_servers(read_settings()))
+    _run(run_servers, embedded)
 
 
 @click.command()
-def monitor() -> None:
+@_embedded_option
+def monitor(embedded: bool) -> None:
     """Run one worker, against GEARWARDEN_KAFKA and GEARWARDEN_REDIS. Run more to share the load."""
-    from gearwarden.monitor.worker import run_worker
+    from gearwarden.local.working import run_probed_worker
 
-    start_logging()
-    run_until_signalled(run_worker(read_settings()))
+    _run(run_probed_worker, embedded)
+
+
+def _run(service: Callable[[Settings], Coroutine[Any, Any, None]], embedded: bool) -> None:
+    """What ends a service goes through the log too, in its format and without secrets."""
+    settings = read_settings(ignoring=SITE_ONLY if embedded else ())
+    start_logging(settings)
+    try:
+        run_until_signalled(service(settings))
+    except GearwardenError as error:
+        log.error("%s", error)
+        sys.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_UNREACHABLE)
+    except Exception:
+        log.exception("Stopped by a fault")
+        sys.exit(EXIT_UNREACHABLE)

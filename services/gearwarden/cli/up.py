@@ -11,8 +11,9 @@ from gearwarden.cli.axis_tables import event_line
 from gearwarden.cli.output import say
 from gearwarden.local.demo import play_demo
 from gearwarden.local.supervisor import Ports, Stack, running_stack
-from gearwarden.running import run_until_signalled, start_logging
-from gearwarden.settings import Settings, read_settings, split_address
+from gearwarden.logs import start_logging
+from gearwarden.running import run_until_signalled
+from gearwarden.settings import SITE_ONLY, Settings, read_settings, split_address
 from gearwarden.store.store import Store
 from gearwarden.v1.alerts_pb2 import WatchAlertsRequest
 
@@ -34,14 +35,14 @@ _PORT = click.IntRange(1, 65535)
 @click.option("--redis-port", type=_PORT, help="Any free one if left out.")
 def up(demo: bool, data: Path, **ports: int | None) -> None:
     """Run a broker, Redis, the API and a worker on loopback, until Ctrl-C."""
-    settings = read_settings()
+    settings = read_settings(ignoring=SITE_ONLY)
     chosen = Ports(
         grpc=ports["grpc_port"] or split_address(settings.grpc)[1],
         http=ports["http_port"] or split_address(settings.http)[1],
         kafka=ports["kafka_port"] or split_address(settings.brokers[0])[1],
         redis=ports["redis_port"] or 0,
     )
-    start_logging()
+    start_logging(settings)
     run_until_signalled(_run(settings, data, chosen, demo))
     say("Stopped.")
 
@@ -63,7 +64,7 @@ def _announce(stack: Stack, data: Path, demo: bool) -> None:
     settings = stack.settings
     say(
         f"\nGearwarden is ready. Ctrl-C stops it.\n"
-        f"  Web    http://{settings.http}/\n"
+        f"  Web    {stack.url}\n"
         f"  gRPC   {settings.grpc}\n"
         f"  Kafka  {settings.kafka}  (in memory)\n"
         f"  Redis  {settings.redis}  (on disk in {data})\n"

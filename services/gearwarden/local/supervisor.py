@@ -13,7 +13,8 @@ import aiohttp
 from gearwarden.errors import InputError, UnavailableError
 from gearwarden.local import embedded
 from gearwarden.local.children import LOOPBACK, Child, free_port, require_free
-from gearwarden.settings import PREFIX, Settings
+from gearwarden.setting_sources import variable
+from gearwarden.settings import SITE_ONLY, Settings
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,17 @@ class Stack:
     settings: Settings
     children: list[Child]
 
+    @property
+    def url(self) -> str:
+        return f"{'https' if self.settings.tls_cert else 'http'}://{self.settings.http}/"
+
     async def wait_until_ready(self) -> None:
-        async with aiohttp.ClientSession() as session:
+        # Its own child, on loopback, whose certificate may well be for another name.
+        async with aiohttp.ClientSession(connector=aiohttp.TCPConnector(ssl=False)) as session:
             while True:
                 self._require_running()
                 try:
-                    async with session.get(f"http://{self.settings.http}/readyz") as reply:
+                    async with session.get(f"{self.url}readyz") as reply:
                         if reply.ok:
                             return
                 except aiohttp.ClientError:
@@ -61,7 +67,8 @@ def running_stack(settings: Settings, folder: Path, ports: Ports) -> Iterator[St
         require_free(numbers[name], purpose, f"--{name}-port")
     addresses = {name: f"{LOOPBACK}:{port}" for name, port in numbers.items()}
     addresses["redis"] = f"redis://{addresses['redis']}"
-    environment = {PREFIX + name.upper(): address for name, address in addresses.items()}
+    unset = [variable(name) + end for name in (*SITE_ONLY, *wanted) for end in ("", "_FILE")]
+    environment = dict.fromkeys(unset, "") | {variable(n): at for n, at in addresses.items()}
     children: list[Child] = []
     with ExitStack() as stack:
 
@@ -75,7 +82,8 @@ def running_stack(settings: Settings, folder: Path, ports: Ports) -> Iterator[St
         redis = keep(embedded.start_redis(numbers["redis"], folder))
         embedded.wait_until_loaded(redis, numbers["redis"])
         for name, command in (("the API server", "serve"), ("the worker", "monitor")):
-            keep(Child(name, [sys.executable, "-m", "gearwarden", command], None, environment))
+            arguments = [sys.executable, "-m", "gearwarden", command, "--embedded"]
+            keep(Child(name, arguments, None, environment))
         yield Stack(settings.model_copy(update=addresses), children)
 
 

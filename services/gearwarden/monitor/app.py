@@ -9,12 +9,14 @@ from typing import Any, cast
 import faust
 from aiokafka import TopicPartition
 from faust.app.base import BootStrategy
+from faust.auth import Credentials, SASLCredentials, SSLCredentials
 
 from gearwarden.broker.clients import KAFKA_FAULTS, REQUEST_TIMEOUT_S
 from gearwarden.monitor.consumer import FAUST_LOG, Batch, BatchChannel, BatchConsumer
 from gearwarden.monitor.counter import Counter
 from gearwarden.settings import Settings
 from gearwarden.store.presence import HEARTBEAT_S, Heartbeat
+from gearwarden.tls import kafka_context
 
 _DRAIN_S, _LEAVE_S = 20, 5
 
@@ -33,10 +35,23 @@ class _App(faust.App):
         """It has no tables, so it needs no folder."""
 
 
+def _credentials(settings: Settings) -> Credentials | None:
+    context = kafka_context(settings)
+    if not settings.kafka_password:
+        return SSLCredentials(context) if context else None
+    return SASLCredentials(
+        username=settings.kafka_username,
+        password=settings.kafka_password.get_secret_value(),
+        mechanism=settings.kafka_sasl,
+        ssl_context=context,
+    )
+
+
 def faust_options(settings: Settings) -> dict[str, Any]:
     return {
         "broker": [f"kafka://{address}" for address in settings.brokers],
         "broker_client_id": settings.namespace,
+        "broker_credentials": _credentials(settings),
         "broker_session_timeout": settings.session_timeout_s,
         "broker_heartbeat_interval": settings.session_timeout_s / 6,
         "broker_rebalance_timeout": 2 * settings.session_timeout_s,

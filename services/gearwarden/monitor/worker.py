@@ -21,10 +21,10 @@ from gearwarden.telemetry.mapping import read_mapping
 log = logging.getLogger(__name__)
 
 
-async def run_worker(settings: Settings) -> None:
+async def run_worker(settings: Settings, report: Heartbeat | None = None) -> None:
     """Until it is cancelled."""
     mapping = read_mapping(settings.mapping) if settings.mapping else None
-    report = Heartbeat(f"{socket.gethostname()}-{os.getpid()}")
+    report = report or Heartbeat(f"{socket.gethostname()}-{os.getpid()}")
     dead_letters = Sender(settings, settings.dead_letter_topic)
     async with Store(settings) as store, contextlib.AsyncExitStack() as stack:
         await store.start()

@@ -1,23 +1,70 @@
 """The connection to Redis, and what Gearwarden needs of the server."""
 
+import asyncio
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
 from redis import exceptions
-from redis.asyncio import BlockingConnectionPool, Redis
+from redis.asyncio import BlockingConnectionPool, Redis, RedisCluster
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 
-from gearwarden.errors import GearwardenError, UnavailableError
+from gearwarden.errors import GearwardenError, InputError, UnavailableError
+from gearwarden.setting_sources import variable
 from gearwarden.settings import Settings
 from gearwarden.store.keys import FORMAT_VERSION, Keys
+from gearwarden.tls import client_context
 
 CONNECT_TIMEOUT_S, REPLY_TIMEOUT_S = 2, 10
 _MOST_CONNECTIONS = 128
 
 REDIS_FAULTS = (exceptions.RedisError, exceptions.RedisClusterException)
+
+
+_DURABLE = {
+    "appendonly": ("yes", "a restart loses ledgers"),
+    "appendfsync": ("always", "a power cut loses telemetry that Kafka will not resend"),
+    "maxmemory-policy": ("noeviction", "it may drop ledgers when memory is short"),
+}
+
+
+class _Cluster(RedisCluster):
+    """Waits for a free connection, as the pool of a single server does."""
+
+    async def execute_command(self, *args: Any, **kwargs: Any) -> Any:
+        deadline_s = time.monotonic() + REPLY_TIMEOUT_S
+        while True:
+            try:
+                return await super().execute_command(*args, **kwargs)
+            except exceptions.MaxConnectionsError:  # so nothing has been sent
+                if time.monotonic() > deadline_s:
+                    raise
+                await asyncio.sleep(0.01)
+
+
+def _options(settings: Settings) -> dict[str, Any]:
+    password = settings.redis_password
+    options = {
+        "max_connections": _MOST_CONNECTIONS,
+        "socket_connect_timeout": CONNECT_TIMEOUT_S,
+        "socket_timeout": REPLY_TIMEOUT_S,
+        "retry": Retry(NoBackoff(), 0),
+        "protocol": 2,
+        "username": settings.redis_username,
+        "password": password and password.get_secret_value(),
+    }
+    if settings.redis.startswith("rediss://"):
+        client_context(settings, "redis")  # so that a bad file is reported now, and by name
+        files = {
+            "ssl_ca_certs": settings.redis_ca,
+            "ssl_certfile": settings.redis_cert,
+            "ssl_keyfile": settings.redis_key,
+        }
+        options |= {name: str(path) for name, path in files.items() if path}
+    return options
 
 
 class Connection:
@@ -27,17 +74,20 @@ class Connection:
         url = urlsplit(settings.redis)
         self.address = url.netloc.rpartition("@")[2] or url.path  # without the password
         self.keys = Keys(settings.namespace)
-        pool = BlockingConnectionPool.from_url(
-            settings.redis,
-            max_connections=_MOST_CONNECTIONS,
-            timeout=REPLY_TIMEOUT_S,
-            socket_connect_timeout=CONNECT_TIMEOUT_S,
-            socket_timeout=REPLY_TIMEOUT_S,
-            retry=Retry(NoBackoff(), 0),
-            protocol=2,
-        )
+        options = _options(settings)
         # redis-py's annotations do not tell its two clients' results apart.
-        self.redis: Any = Redis.from_pool(pool)
+        self.redis: Any
+        try:
+            if settings.redis_cluster:
+                self.redis = _Cluster.from_url(settings.redis, **options)
+            else:
+                pool: Any = BlockingConnectionPool.from_url(
+                    settings.redis, timeout=REPLY_TIMEOUT_S, **options
+                )
+                pool.make_connection()  # it connects to nothing yet, but tries the URL's options
+                self.redis = Redis.from_pool(pool)
+        except (TypeError, ValueError):
+            raise InputError(variable("redis"), "has an option that redis-py refuses") from None
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -56,20 +106,34 @@ class Connection:
 
     async def durability_faults(self) -> list[str]:
         """The ways in which this server could lose a ledger that it has confirmed."""
+        if not isinstance(self.redis, RedisCluster):
+            return await self._faults_of()
+        await self.redis.initialize()
+        return [
+            f"has a node {node.name} that {fault}"
+            for node in self.redis.get_nodes()
+            for fault in await self._faults_of(target_nodes=node)
+        ]
+
+    async def _faults_of(self, **node: Any) -> list[str]:
         try:
-            config = await self.redis.config_get("appendonly", "appendfsync", "maxmemory-policy")
+            config = await self.redis.config_get(*_DURABLE, **node)
         except exceptions.ResponseError:
             return ["refuses CONFIG GET, so whether it keeps what it confirms cannot be checked"]
-        wanted = {
-            "appendonly": ("yes", "a restart loses ledgers"),
-            "appendfsync": ("always", "a power cut loses telemetry that Kafka will not resend"),
-            "maxmemory-policy": ("noeviction", "it may drop ledgers when memory is short"),
-        }
         return [
             f"runs with {name} {config.get(name)}, so {risk}; set {name} {value}"
-            for name, (value, risk) in wanted.items()
+            for name, (value, risk) in _DURABLE.items()
             if config.get(name) != value
         ]
+
+    async def answers(self) -> bool:
+        """For probes, which must not wait long. Of a cluster, every primary must answer."""
+        nodes = {"target_nodes": RedisCluster.PRIMARIES} if isinstance(self.redis, _Cluster) else {}
+        try:
+            async with asyncio.timeout(CONNECT_TIMEOUT_S):
+                return bool(await self.redis.ping(**nodes))
+        except (TimeoutError, *REDIS_FAULTS):
+            return False
 
     async def close(self) -> None:
         await self.redis.aclose()

@@ -8,15 +8,15 @@ from aiohttp import web
 from gearwarden.errors import UnavailableError
 from gearwarden.settings import Settings, split_address
 from gearwarden.store.store import Store
-from gearwarden.web import probes
+from gearwarden.tls import server_context
+from gearwarden.web import guard, probes
 from gearwarden.web.state import SETTINGS, STORE
-
-_DRAIN_S = 1
 
 
 def web_app(settings: Settings, store: Store) -> web.Application:
-    app = web.Application()
+    app = web.Application(client_max_size=settings.max_message_bytes)
     app[SETTINGS], app[STORE] = settings, store
+    guard.install(app)
     app.add_routes(probes.routes)
     return app
 
@@ -24,12 +24,13 @@ def web_app(settings: Settings, store: Store) -> web.Application:
 @asynccontextmanager
 async def http_server(settings: Settings, store: Store) -> AsyncIterator[None]:
     runner = web.AppRunner(
-        web_app(settings, store), shutdown_timeout=_DRAIN_S, handler_cancellation=True
+        web_app(settings, store), shutdown_timeout=settings.drain_s, handler_cancellation=True
     )
     await runner.setup()
     try:
         try:
-            await web.TCPSite(runner, *split_address(settings.http)).start()
+            host, port = split_address(settings.http)
+            await web.TCPSite(runner, host, port, ssl_context=server_context(settings)).start()
         except OSError as error:
             cause = f"HTTP cannot listen on {settings.http}: {error.strerror}"
             raise UnavailableError(cause) from None
