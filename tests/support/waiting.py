@@ -1,6 +1,8 @@
+import os
 import time
 
-PATIENCE_S = 90  # long, as a busy machine must not fail a test
+# Long, as a busy machine must not fail a test.
+PATIENCE_S = float(os.environ.get("GEARWARDEN_TEST_PATIENCE_S", 90))
 
 
 def eventually(probe, patience_s=PATIENCE_S):

@@ -7,7 +7,7 @@ from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.errors import IncompatibleBrokerVersion, KafkaError, for_code
+from aiokafka.errors import KafkaError, for_code
 
 from gearwarden.errors import UnavailableError
 from gearwarden.settings import Settings
@@ -103,16 +103,18 @@ async def ensure_topics(settings: Settings) -> None:
         settings.dead_letter_topic: 1,
     }
     async with admin(settings) as client:
-        replicas = min(len((await client.describe_cluster())["brokers"]), _MOST_REPLICAS)
+        cluster = await client.describe_cluster()
+        brokers = [broker["node_id"] for broker in cluster["brokers"]]
+        replicas = min(len(brokers), _MOST_REPLICAS)
         for name, partitions in wanted.items():
             if await partitions_of(client, name):
                 continue
-            try:
+            if cluster["controller_id"] in brokers:
                 reply = await client.create_topics([NewTopic(name, partitions, replicas)])
                 refusal = for_code(reply.topic_errors[0][1]).__name__
-            except IncompatibleBrokerVersion:
-                await client.describe_topics([name])  # such a broker makes a topic when it is named
-                refusal = "the broker has no call for it"
+            else:
+                await client.describe_topics([name])  # some brokers make a topic when it is named
+                refusal = "the cluster has no controller"
             for _ in range(20):
                 if await partitions_of(client, name):
                     break

@@ -26,7 +26,7 @@ class Sender:
         try:
             if self._producer is None:
                 await clients.ensure_topics(self._settings)
-                opening = clients.producer(self._settings, enable_idempotence=True)
+                opening = clients.producer(self._settings)
                 self._producer = await self._stack.enter_async_context(opening)
             async with asyncio.timeout(2 * clients.REQUEST_TIMEOUT_S):
                 confirmations = [

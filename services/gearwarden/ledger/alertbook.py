@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from gearwarden.errors import ConflictError
 from gearwarden.ledger.alerts import SEVERITY_RANK, Alert, AlertEvent, EventKind
-from gearwarden.ledger.episodes import Change, Episode
+from gearwarden.ledger.episodes import Change, Ended, Episode
 from gearwarden.ledger.profile import Profile
 from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.decisions import alerts_in, check_fact
@@ -14,11 +14,13 @@ from gearwarden.rulebook.pack import WARRANTY_AT_RISK, fill
 from gearwarden.rulebook.schema import Severity
 
 RESOLVED_KEPT = 100
+_ENDED_KEPT = 16
 
 
 @dataclass
 class AlertNotes:
     episodes: dict[str, Episode] = field(default_factory=dict)
+    ended: dict[str, list[Ended]] = field(default_factory=dict)  # the latest of each check
     warranty_facts: list[str] = field(default_factory=list)
     warranty_summary: str = ""
     warranty_at_risk: bool = False
@@ -49,6 +51,10 @@ class AlertBook:
         before = self.notes.episodes.pop(check.id, None)
         if not change.ends:
             self.notes.episodes[check.id] = episode
+        elif "sample" in check.spec.judges and not episode.pending:
+            ended = self.notes.ended.setdefault(check.id, [])
+            ended.append(Ended(episode.since_ns, change.at_ns, episode.status))
+            del ended[:-_ENDED_KEPT]
         if alert := self.notes.open.get(check.id):
             self._observe(alert, change)
         standing = (episode.status, episode.pending)
@@ -110,6 +116,10 @@ class AlertBook:
         self.notes.resolved_ids.append(alert.id)
         while len(self.notes.resolved_ids) > RESOLVED_KEPT:
             self._forget(self.notes.resolved_ids.pop(0))
+
+    def is_acknowledged_latch(self, rule: str) -> bool:
+        alert = self.notes.open.get(rule)
+        return alert is not None and alert.acknowledged_ns is not None and self._latches(rule)
 
     def _handleable(self, alert_id: str) -> Alert:
         alert = next((each for each in self.notes.open.values() if each.id == alert_id), None)

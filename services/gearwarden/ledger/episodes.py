@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,12 @@ class Episode:
     action: str
 
 
+class Ended(NamedTuple):
+    since_ns: int
+    until_ns: int
+    status: Status
+
+
 @dataclass(frozen=True)
 class Change:
     at_ns: int
@@ -36,6 +42,18 @@ class Change:
     episode: Episode
     begins: bool = False
     ends: bool = False
+
+
+def without_old_news(
+    outcome: Outcome, time_ns: Stamps, ended: list[Ended], clear_after_s: float
+) -> Outcome:
+    """A late reading from an episode that has been reported must not report it again."""
+    status = outcome.status
+    for since_ns, until_ns, worst in ended:
+        if time_ns[0] < until_ns:
+            part = (time_ns > since_ns - round(clear_after_s * SECOND_NS)) & (time_ns < until_ns)
+            status = np.where(part & (status <= worst), Status.SKIPPED, status)
+    return outcome if status is outcome.status else replace(outcome, status=status)
 
 
 def follow(
@@ -65,8 +83,6 @@ def follow(
     # A missing reading proves nothing, so only a passing one can end an episode.
     calm = ((status == Status.PASS) | (outcome.applies == 0)) & ~near
     clears = np.flatnonzero(calm & (time_ns - last_near_ns >= round(clear_after_s * SECOND_NS)))
-    calms = np.flatnonzero(calm)
-    delay_ns = round(check.spec.delay_s * SECOND_NS)
     readings = _Readings(check, scope, outcome, time_ns, status)
 
     position = 0
@@ -78,13 +94,6 @@ def follow(
             position = int(broken[first])
         following = clears[np.searchsorted(clears, position) :]
         end = int(following[0]) if len(following) else len(time_ns)
-        if delay_ns and (episode is None or episode.pending):
-            # The delay asks for an unbroken spell, so one calm reading ends a pending episode.
-            due_ns = (episode.since_ns if episode else int(time_ns[position])) + delay_ns
-            for calm_at in calms[np.searchsorted(calms, position) :][:1].tolist():
-                spell = broken[first : np.searchsorted(broken, calm_at)]
-                if not len(spell) or time_ns[spell[-1]] < due_ns:
-                    end = calm_at
         for change in readings.through(broken[first : np.searchsorted(broken, end)], episode):
             episode = change.episode
             yield change

@@ -8,7 +8,7 @@ import numpy as np
 
 from gearwarden.ledger import evidence
 from gearwarden.ledger.alertbook import AlertBook, AlertChanges, AlertNotes
-from gearwarden.ledger.episodes import Change, follow
+from gearwarden.ledger.episodes import Change, follow, without_old_news
 from gearwarden.ledger.evidence import EvidenceNotes, Excursion
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.usage import Step, Totals, Usage, UsageNotes
@@ -99,6 +99,7 @@ class Ledger:
         if not len(frames):
             return []
         # An acknowledged alert whose cause has gone must close before a new cause can reopen it.
+        self._end_acknowledged_overloads()
         self.book.reconcile(now_ns)
         self.notes.received_ns = now_ns
         time_ns = frames.samples.time_ns
@@ -176,6 +177,14 @@ class Ledger:
         terms = self.profile.pack.warranty
         return warranty_of(self.profile.axis, terms, self.hours_run(totals), day_of(now_ns))
 
+    def _end_acknowledged_overloads(self) -> None:
+        """Once acknowledged, an overload ends with its last sample, so that the next one alerts."""
+        for rule, episode in list(self.notes.alerts.episodes.items()):
+            if self.book.is_acknowledged_latch(rule) and (latest := self.notes.evidence.latest):
+                check, latest_ns = self.profile.pack.checks[rule], latest[-1][0]
+                if "sample" in check.spec.judges and latest_ns > episode.last_near_ns:
+                    self._apply(Change(latest_ns, check, episode, ends=True), None)
+
     def _judge(self, step: Step, now_ns: int) -> None:
         samples, notes = step.samples, self.notes.evidence
         if notes.awaiting_samples:
@@ -192,8 +201,9 @@ class Ledger:
             self._apply(change, samples if "sample" in change.check.spec.judges else None)
         recent = notes.latest + evidence.points(samples[-evidence.SAMPLES_BEFORE :])
         notes.latest = recent[-evidence.SAMPLES_BEFORE :]
+        is_late = samples.time_ns[-1] < (self.notes.usage.booked.last_ns or 0) <= now_ns + DAY_NS
         for name, values in samples.optional.items():
-            if len(read := values[np.isfinite(values)]):
+            if not is_late and len(read := values[np.isfinite(values)]):
                 self.notes.latest[name] = float(read[-1])
 
     def _end_warranty_if_used_up(self, at_ns: int, samples: Samples, now_ns: int) -> None:
@@ -219,7 +229,11 @@ class Ledger:
                 self.notes.unknown_checks.append(check.id)
             if episode is None and worst < Status.WARN:
                 continue
-            clear_after_s = check.spec.clear_after_s
+            clear_after_s = check.spec.clear_after_s * (
+                not self.book.is_acknowledged_latch(check.id)
+            )
+            if ended := self.notes.alerts.ended.get(check.id):
+                outcome = without_old_news(outcome, time_ns, ended, clear_after_s)
             if subject == "ledger":
                 # Totals do not flicker, and the clocks of two workers need not agree.
                 clear_after_s, episode = 0, episode and replace(episode, last_near_ns=0)
@@ -237,9 +251,22 @@ class Ledger:
                 change,
                 samples,
                 outside_ratings=outside_ratings,
-                under_warranty=IN_FORCE in self.notes.alerts.warranty_facts,
+                under_warranty=self._was_covered(change.episode.since_ns),
             )
             self.archive_changed = True
+
+    def _was_covered(self, at_ns: int) -> bool:
+        """Telemetry may come after the warranty has ended, and be from before that."""
+        if IN_FORCE in self.notes.alerts.warranty_facts:
+            return True
+        axis, day = self.profile.axis, day_of(at_ns)
+        # A stamp from before the reducer's own dates is a controller's uptime, and dates nothing.
+        if not any(
+            date and date <= day for date in (axis.shipped, axis.delivered, axis.commissioned)
+        ):
+            return False
+        hours_run = self.hours_run(self.notes.usage.booked)
+        return IN_FORCE in warranty_of(axis, self.profile.pack.warranty, hours_run, day).facts
 
 
 def without_far_future(frames: Frames, now_ns: int) -> tuple[Frames, list[Refusal]]:

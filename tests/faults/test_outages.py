@@ -1,0 +1,43 @@
+import asyncio
+import time
+
+import pytest
+
+from gearwarden.broker.publisher import publishing
+from gearwarden.errors import UnavailableError
+from tests.faults.rig import paused
+from tests.support.waiting import eventually
+
+
+def test_redis_is_killed_and_nothing_is_committed_until_it_is_back(rig):
+    messages = rig.plant.messages()
+    worker = rig.start_worker()
+    rig.publish(messages[:200])
+    rig.publish(messages[200:500], wait=False)
+    rig.redis.kill()
+
+    async def publish_and_wait():
+        async with publishing(rig.settings) as publisher:
+            await publisher.send(messages[500][0].encode(), messages[500][1])
+            await publisher.wait_until_counted(patience_s=3)
+
+    with pytest.raises(UnavailableError, match="no worker has counted"):
+        asyncio.run(publish_and_wait())
+    rig.start_redis()
+    rig.publish(messages[501:])
+    rig.assert_equals_analysis()
+    assert worker.process.poll() is None
+
+
+def test_the_broker_is_away_for_longer_than_a_session(rig):
+    """Frozen, not killed: both brokers keep their topics in memory."""
+    messages = rig.plant.messages()
+    worker = rig.start_worker()
+    rig.publish(messages[:200])
+    rig.publish(messages[200:500], wait=False)
+    with paused(rig.broker):
+        time.sleep(rig.settings.session_timeout_s + 1)
+        eventually(lambda: not rig.partitions_of(worker))
+    rig.publish(messages[500:])
+    rig.assert_equals_analysis()
+    assert worker.process.poll() is None
