@@ -1,8 +1,11 @@
 """A real recording, through Kafka and a worker."""
 
+import json
+
 import pytest
 
 from gearwarden.v1 import alerts_pb2
+from tests.support.waiting import eventually
 
 # Worked out apart from Gearwarden, for RA reducers assumed on two joints of the UR3 recording.
 FIGURES = (
@@ -50,6 +53,18 @@ def test_shocks_arrive_on_the_grpc_stream(stream):
     event = next(each for each in stream if each.alert.rule == "shock")
     assert (event.event, event.alert.axis_id) == ("fired", "ur3.elbow")
     assert event.alert.limit == 412  # RA-20EA's acceleration torque
+
+
+def test_shocks_arrive_on_the_kafka_topic(live, stream):
+    def shocks():
+        records = live.records(live.settings.alerts_topic)
+        events = [json.loads(record.value) for record in records if record.key == b"ur3.elbow"]
+        return [event for event in events if event["data"]["rule"] == "shock"]
+
+    event = eventually(shocks)[0]
+    assert (event["type"], event["subject"]) == ("gearwarden.alert.fired.v1", "ur3.elbow")
+    assert event["data"]["limit"] == 412
+    assert event["data"]["id"] in [alert.id for alert in live.axis("ur3.elbow").alerts]
 
 
 def test_replaying_in_other_frames_adds_nothing(live, ur3, stream):

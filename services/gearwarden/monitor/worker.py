@@ -8,6 +8,7 @@ import socket
 
 from gearwarden.broker.clients import KAFKA_FAULTS, ensure_topics
 from gearwarden.broker.sender import Sender
+from gearwarden.feeds.running import feeds_of, run_feeds
 from gearwarden.monitor.app import Monitor
 from gearwarden.monitor.counter import Counter
 from gearwarden.monitor.reviews import keep_reviewing
@@ -27,6 +28,7 @@ async def run_worker(settings: Settings, report: Heartbeat | None = None) -> Non
     report = report or Heartbeat(f"{socket.gethostname()}-{os.getpid()}")
     dead_letters = Sender(settings, settings.dead_letter_topic)
     async with Store(settings) as store, contextlib.AsyncExitStack() as stack:
+        feeds = feeds_of(settings, store)
         await store.start()
         stack.push_async_callback(dead_letters.close)
         await until_done(store.connection.require_known_format, REDIS_FAULTS, "Redis is away")
@@ -34,6 +36,7 @@ async def run_worker(settings: Settings, report: Heartbeat | None = None) -> Non
             counter = Counter(store, dead_letters, mapping, report)
             tasks.create_task(_keep_consuming(settings, counter, report))
             tasks.create_task(_keep_beating(store, report))
+            tasks.create_task(run_feeds(store, feeds, report.feed_failures))
             tasks.create_task(keep_reviewing(store))
             tasks.create_task(store.rules.follow_files())
 

@@ -69,6 +69,9 @@ class Cursor:
     def moved(self, shard: int, position: Position) -> "Cursor":
         return Cursor((*self.positions[:shard], position, *self.positions[shard + 1 :]))
 
+    def at_least(self, other: "Cursor") -> "Cursor":
+        return Cursor(tuple(map(max, self.positions, other.positions)))
+
 
 @dataclass(frozen=True)
 class Entry:

@@ -1,0 +1,30 @@
+"""What a destination of alert events must offer."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from gearwarden.ledger.alerts import AlertEvent
+
+
+class DeliveryError(Exception):
+    """The receiver has not confirmed. The text is safe to log: it holds no URL."""
+
+
+class Feed(ABC):
+    name: str  # in Redis keys, logs and metrics
+    most_events: int  # in one delivery
+    longest_pause_s: float  # between attempts
+
+    async def prepare(self) -> None:  # noqa: B027
+        """Does what is slow, so that `deliver` can follow a check of the lease at once."""
+
+    @abstractmethod
+    async def deliver(self, events: Sequence[AlertEvent]) -> None:
+        """Returns once the receiver has confirmed them all."""
+
+    async def tend(self) -> None:  # noqa: B027
+        """Called between deliveries, and about once a second while there are none."""
+
+    @abstractmethod
+    async def reset(self) -> None:
+        """Drops connections and all that is known of the receiver, as after a fault."""

@@ -1,0 +1,69 @@
+"""The alerts topic."""
+
+import contextlib
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from gearwarden.broker.clients import KAFKA_FAULTS, read_to_end
+from gearwarden.broker.sender import Outgoing, Sender
+from gearwarden.feeds.cloudevents import CONTENT_TYPE, cloud_event, encoded
+from gearwarden.feeds.feed import DeliveryError, Feed
+from gearwarden.ledger.alerts import AlertEvent
+from gearwarden.settings import Settings
+
+# Far more than one delivery, so that it also covers most of what a restore brings back.
+TAIL_RECORDS = 5000
+
+_HEADERS = [("content-type", CONTENT_TYPE.encode())]
+
+
+class KafkaFeed(Feed):
+    name = "kafka"
+    most_events = 500
+    longest_pause_s = 2
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._sender = Sender(settings, settings.alerts_topic)
+        self._on_topic: set[str] | None = None
+
+    async def prepare(self) -> None:
+        """Whoever sent last may have been stopped between the send and the cursor."""
+        if self._on_topic is not None:
+            return
+        found = set()
+        with _as_delivery_error():
+            await self._sender.send([])  # connects
+            topic = self._settings.alerts_topic
+            async for record in read_to_end(self._settings, topic, TAIL_RECORDS):
+                with contextlib.suppress(ValueError, KeyError, TypeError, RecursionError):
+                    found.add(_identity(json.loads(record.value)))  # or it is someone else's
+        self._on_topic = found
+
+    async def deliver(self, events: Sequence[AlertEvent]) -> None:
+        assert self._on_topic is not None
+        documents = (cloud_event(event, self._settings.namespace) for event in events)
+        with _as_delivery_error():
+            await self._sender.send(
+                Outgoing(document["subject"].encode(), encoded(document), _HEADERS)
+                for document in documents
+                if _identity(document) not in self._on_topic
+            )
+
+    async def reset(self) -> None:
+        self._on_topic = None
+        await self._sender.close()
+
+
+def _identity(document: dict[str, Any]) -> str:
+    # After a restore, an id can come again for another event, which must not be left out.
+    return f"{document['id']} {document['type']} {document['time']}"
+
+
+@contextlib.contextmanager
+def _as_delivery_error() -> Iterator[None]:
+    try:
+        yield
+    except KAFKA_FAULTS as error:
+        raise DeliveryError(str(error) or "the broker does not answer") from error
