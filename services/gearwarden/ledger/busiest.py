@@ -1,0 +1,62 @@
+"""What sizing must know of a load that its spectrum has averaged away: its hardest windows, its
+long rests and the extremes of its other signals."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gearwarden.ledger.windows import WINDOW_MINUTES
+from gearwarden.load.summary import Floats
+
+SPELL_VALUES = (
+    "duty_percent",
+    "longest_run_s",
+    "mean_speed_rpm",
+    "cycle_mean_speed_rpm",
+    "torque_nm",
+    "peak_torque_nm",
+    "rms_torque_nm",
+)
+# Windows are kept apart by duty, so that heavy work with long pauses and light work without any
+# are not taken for heavy work without any. Those in a long run have a band of their own.
+_BAND_PERCENT, _BANDS = 20, 5
+_LONG_RUN_S = 2 * 60 * WINDOW_MINUTES
+
+
+@dataclass
+class Busiest:
+    spells: dict[int, list[float]] = field(default_factory=dict)  # each band's highest values
+    resting_s: float = 0  # at a standstill that has lasted a whole window
+    narrowest_swing_deg: float | None = None  # the least of the windows' largest swings
+    highest: dict[str, float] = field(default_factory=dict)
+    lowest_ambient_c: float | None = None
+
+    def take_windows(self, windows: Mapping[str, Any]) -> None:
+        names = ("window_observed_s", "largest_swing_deg", *SPELL_VALUES)
+        rows = zip(*(windows[name].tolist() for name in names), strict=True)
+        for observed_s, swing_deg, *values in rows:
+            if math.isnan(observed_s):
+                continue
+            duty_percent, run_s = values[:2]
+            if not duty_percent:
+                self.resting_s += observed_s / WINDOW_MINUTES
+            if swing_deg < (self.narrowest_swing_deg or math.inf) and swing_deg:
+                self.narrowest_swing_deg = swing_deg
+            band = min(int(duty_percent // _BAND_PERCENT), _BANDS - 1)
+            band = _BANDS if run_s >= _LONG_RUN_S else band
+            # A value that was not taken is NaN, which max() passes over when it comes second.
+            before = self.spells.get(band) or [0.0] * len(values)
+            self.spells[band] = list(map(max, before, values))
+
+    def take_signals(self, optional: Mapping[str, Floats]) -> None:
+        for name, values in optional.items():
+            if not len(read := values[np.isfinite(values)]):
+                continue
+            highest = float((np.abs(read) if name.endswith("_n") else read).max())
+            self.highest[name] = max(highest, self.highest.get(name, highest))
+            if name == "ambient_c":
+                before = math.inf if self.lowest_ambient_c is None else self.lowest_ambient_c
+                self.lowest_ambient_c = min(float(read.min()), before)
