@@ -72,10 +72,14 @@ def simulated_trace(rows):
         yield path
 
 
-def measured(program, *arguments):
+def measured(program, path, *options):
+    # Compiled modules are kept between runs, as they are in an installation.
+    cache = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(path.with_name("compiled"))}
     before, started = os.times(), time.perf_counter()
-    command = [sys.executable, "-c", REPORT_PEAK + program, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    command = [sys.executable, "-c", REPORT_PEAK + program, *map(str, options), str(path)]
+    done = subprocess.run(
+        command, capture_output=True, text=True, check=True, env=os.environ | cache
+    )
     wall_s, after = time.perf_counter() - started, os.times()
     cpu_s = sum(after[2:4]) - sum(before[2:4])
     return Run(wall_s, cpu_s, int(done.stderr.split()[-1]) / 1e6, done.stdout)
@@ -91,12 +95,12 @@ def best(runs):
 
 
 def analyzed(path, rows):
-    run = measured(ANALYZE, "analyze", path, "--axes", path.with_name("axes.yaml"), "--json")
+    run = measured(ANALYZE, path, "analyze", "--axes", path.with_name("axes.yaml"), "--json")
     assert int(json.loads(run.output)["axes"][0]["sample_count"]) == rows
     return run
 
 
-def analyze_vs_csv_read(rows=10_000_000, repeats=3):
+def analyze_vs_csv_read(rows=10_000_000, repeats=4):
     """The speed of `analyze` as a share of that of `polars.read_csv` alone."""
     with simulated_trace(rows) as path:
         pairs = [(analyzed(path, rows), measured(PARSE, path)) for _ in range(repeats)]
@@ -113,7 +117,7 @@ def analyze_vs_csv_read(rows=10_000_000, repeats=3):
     }
 
 
-def analyze_scaling(small_rows=5_000_000, large_rows=50_000_000, repeats=2):
+def analyze_scaling(small_rows=5_000_000, large_rows=50_000_000, repeats=3):
     """The peak memory on a large file, and its time as a multiple of a small file's."""
     runs = []
     for rows in (small_rows, large_rows):

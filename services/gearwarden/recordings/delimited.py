@@ -57,10 +57,14 @@ class DelimitedTable(Table):
     def blocks(self, numeric: Collection[int], textual: Collection[int]) -> Iterator[Block]:
         columns = {*numeric, *textual}
         quick = {n for n in self._layout.numeric if n in numeric and n not in textual}
-        line = self._layout.first_line
+        line, width = self._layout.first_line, len(self.header)
         for data, progress in self._records():
             # Numbers with a decimal point are parsed as they are split, if they all can be.
-            frame = self._split(data, columns, quick) if self.marks == {"."} and quick else None
+            frame = (
+                self._split(data, columns, {*quick, width})
+                if self.marks == {"."} and quick
+                else None
+            )
             frame = self._split(data, columns, set()) if frame is None else frame
             if frame is None:
                 block = self._split_slowly(data, columns, line, progress)
@@ -70,7 +74,7 @@ class DelimitedTable(Table):
                 line += frame.height
             wide = block.faults.get(_TOO_WIDE, ())
             if len(wide) > max(3, len(block) / 10) or (len(wide) and not len(block)):
-                cause = f"has more cells than the header's {len(self.header)}; if decimal commas "
+                cause = f"has more cells than the header's {width}; if decimal commas "
                 cause += "are the cause, save the file with semicolons; or set recording.header_row"
                 raise InputError(f"{self.path}:{wide[0]}", cause)
             yield block
@@ -154,7 +158,7 @@ class DelimitedTable(Table):
         spill = frame[str(width)]
         wide = narrow = np.zeros(frame.height, dtype=bool)
         if spill.null_count() < frame.height:
-            wide = (spill.str.strip_chars().fill_null("") != "").to_numpy()
+            wide = (spill.cast(pl.String).str.strip_chars().fill_null("") != "").to_numpy()
         if self.separator == " ":
             # With no mark for an empty cell, the rest of a short row is in the wrong columns.
             filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
 from gearwarden.errors import InputError
 from gearwarden.ledger.profile import Profile
 from gearwarden.load.converter import Drive
@@ -46,6 +48,7 @@ class _Axes:
         return self._table.warnings + self._findings.sentences(str(self._table.path)) + of_axes
 
     def samples(self, progress: Progress | None) -> Iterator[tuple[str, Samples]]:
+        _keep_freed_memory()
         for name, samples, share in _read_ahead(self._pieces()):
             yield name, samples
             if progress:
@@ -67,6 +70,12 @@ class _Axes:
                 yield from ((name, samples, block.progress) for samples in reader.read(block))
         for name, reader in self._readers.items():
             yield from ((name, samples, 1.0) for samples in reader.finish())
+
+
+def _keep_freed_memory() -> None:
+    """glibc keeps freed memory up to twice the largest allocation that it has had back. Without
+    this, each block's arrays are handed back to the kernel and faulted in again."""
+    np.empty(30 << 20, dtype=np.uint8)
 
 
 def _read_ahead(items: Generator[ItemT, None, None]) -> Iterator[ItemT]:

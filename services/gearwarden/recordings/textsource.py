@@ -13,7 +13,7 @@ from gearwarden.errors import InputError
 from gearwarden.notation import key_of
 from gearwarden.textfile import CODE_PAGES, encoding_of, likely_code_page
 
-BLOCK_BYTES = 6 << 20
+BLOCK_BYTES = 8 << 20
 HEAD_BYTES = 1 << 18
 _LONGEST_LINE_BYTES = 16 << 20
 _GZIP_MARK = b"\x1f\x8b"
