@@ -27,6 +27,8 @@ from gearwarden.units import unit_named
 
 MAX_ROWS = 110_000
 _ROWS_OF_A_CLOCK = 10
+# Not a numbered row, nor a spreadsheet's error.
+_COMMENT = re.compile(r"#(?! *[0-9]|[A-Z/0]+[!?]|N/A)|```")
 _REMARKS = re.compile(
     "|no|nr|n|index|step|segment|phase|name|label|notes?|comments?|remarks?|description|unnamed0"
 )
@@ -83,7 +85,9 @@ class Sheet(Document):
         self._warn_of_guess()
         marks = notation.marks_shown(texts_in(self.data))
         of_points = marks or frozenset("." * self.points_if_unsure)
-        return self._parse_loosely(model, marks, of_points)
+        # A workbook's own numbers say nothing of how its texts were typed.
+        of_commas = marks if "" in self.pages or "," in marks else frozenset()
+        return self._parse_loosely(model, of_commas, of_points)
 
     def _where(self, known: Location) -> str:
         return self._at(self._page_of.get(known, ""), self.lines.get(known, 1))
@@ -96,11 +100,13 @@ class Sheet(Document):
         for n, row in enumerate(rows):
             cells = [cell.strip().strip("\0") for cell in row.cells]
             filled = [cell for cell in cells if cell]
-            if not filled or re.match(notation.TOTALS, filled[0]):
+            if not filled:
                 continue
-            if header := self._header(model, page, rows, n):
+            if re.match(notation.TOTALS, filled[0]):
+                log.warning("warning: %s: a row of totals is left out", self._at(page, row.line))
+            elif header := self._header(model, page, rows, n):
                 table = header
-            elif re.match(r"#(?![A-Z/0]+[!?]|N/A)|```", filled[0]):
+            elif _COMMENT.match(filled[0]):
                 continue
             elif setting := _resolve(model, filled[0]):
                 self._setting(setting, filled, page, row.line)
@@ -156,7 +162,7 @@ class Sheet(Document):
 
     def _setting(self, path: Keys, filled: list[str], page: str, line: int) -> None:
         # What follows a value may be a remark, but not another unit or the value's own decimals.
-        if len(filled) > 2 and (filled[2].isdecimal() or _contradicts(filled[2], path)):
+        if len(filled) > 2 and (notation.readings_of(filled[2]) or _contradicts(filled[2], path)):
             cause = f"{'.'.join(path)} takes one value, in the unit that its name gives"
             raise InputError(self._at(page, line), f"{cause}; {filled[2]!r} follows it")
         if len(filled) > 1:

@@ -48,7 +48,7 @@ class Clock:
         elif cells.dtype.is_temporal() and len(self._columns) == 1:
             time_ns = self._in_utc(written(cells))
         elif self._holds_numbers(cells):
-            time_ns = self._of_numbers(self._numbers.read(block).values)
+            time_ns = self._of_numbers(self._numbers.read(block).values, cells)
         else:
             time_ns = self._in_utc(self._dates.read(self._text(block)))
             if not self._dates.has_dates:
@@ -81,14 +81,17 @@ class Clock:
     def _in_utc(self, local: Written) -> Stamps:
         return self._zone.to_utc(local) if self._zone else local.time_ns
 
-    def _of_numbers(self, values: Floats) -> Stamps:
+    def _of_numbers(self, values: Floats, cells: pl.Series) -> Stamps:
         if self._signal.unit == "spreadsheet_days":
             # A spreadsheet keeps time to the millisecond.
             millis = np.rint((values - _DAYS_OF_1970) * (DAY_NS / 1e6))
             return self._in_utc(Written(_nanoseconds(millis, 10**6), is_utc=False))
         if self._origin_ns is None and "unit" not in self._signal.model_fields_set:
             self._refuse_spreadsheet_days(values[np.isfinite(values)][:1000])
-        return self._from_origin(_nanoseconds(values, NS_PER_TIME_UNIT[self._signal.unit]))
+        time_ns = _nanoseconds(values, NS_PER_TIME_UNIT[self._signal.unit])
+        if self._signal.unit == "ns" and (cells.dtype.is_integer() or cells.dtype == pl.String):
+            time_ns = cells.cast(pl.Int64, strict=False).fill_null(pl.Series(time_ns)).to_numpy()
+        return self._from_origin(time_ns)
 
     def _refuse_spreadsheet_days(self, values: Floats) -> None:
         """A date that has lost its cell format looks like half a day of uptime."""

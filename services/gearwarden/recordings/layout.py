@@ -103,7 +103,11 @@ def _holds_values(rows: list[Row], column: int) -> bool:
 
 
 def _holds_numbers(rows: list[Row], column: int) -> bool:
-    return all(notation.readings_of(cell) for cell in _cells(rows, column) if cell)
+    """That a float holds exactly, which it does not a count of nanoseconds since 1970."""
+    cells = [cell for cell in _cells(rows, column) if cell]
+    return all(
+        notation.readings_of(cell) and not re.fullmatch("[0-9]{17,}", cell) for cell in cells
+    )
 
 
 def _is_data(row: Row, valued: list[int]) -> bool:

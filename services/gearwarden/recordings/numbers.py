@@ -58,6 +58,13 @@ class NumberColumn:
         word = notation.plain(cell).strip('"').lower()
         if word in notation.NO_READING:
             return UNAVAILABLE if word == "unavailable" else math.nan
+        if (
+            "," in cell
+            and marks == {"."}
+            and self._table.format != "delimited"
+            and not self._stated
+        ):
+            marks = frozenset()  # a format's own numbers say nothing of how its texts were typed
         try:
             return notation.number_in(cell, marks)
         except notation.AmbiguousError as error:

@@ -34,7 +34,7 @@ class WorkbookTable(Table):
             rows = list(islice(grid.sheet_rows(sheet), HEAD_ROWS + (options.header_row or 0)))
             layout = layout_of(rows, names, options.header_row)
             found = sum(bool(columns_named(column, layout.header)) for column in names)
-            fits[name] = (found, len(layout.numeric) > 1 and sheet.height > 2)
+            fits[name] = (found, bool(layout.numeric) and sheet.height > 2)
             if fits[name] > max((fit for other, fit in fits.items() if other != name), default=()):
                 self._sheet, self._layout = sheet, layout
         if not fits or not self._layout.header:

@@ -78,6 +78,7 @@ SHEETS = {
     "remarks": CSV.replace("_nm\n", "_nm,Note\n", 1)
     .replace("71.4", "71.4,start")
     .replace(",25", ",25,°C"),
+    "numbered rows": "No," + CSV.replace("\n0.5", "\n#1,0.5").replace("\n17", "\n#2,17"),
     "a row of totals": CSV.replace("\n\n", "\nTotal,1,2\n"),
 }
 

@@ -77,6 +77,11 @@ def test_a_row_of_a_workbook_is_reported_by_its_number_on_the_sheet(tmp_path):
     assert "with no speed, left out (line 44)" in read(path)[1]
 
 
+def test_stored_numbers_do_not_settle_a_typed_one(tmp_path):
+    with pytest.raises(InputError, match=r"'1,250' may be 1\.25 or 1250"):
+        read(workbook(tmp_path, a=[*rows(), [30, 1, "1,250"]]))
+
+
 def test_two_sheets_that_fit_need_a_choice(tmp_path):
     path = workbook(tmp_path, Monday=rows(MOMENTS), Tuesday=rows())
     with pytest.raises(InputError, match=r"Monday, Tuesday; choose with recording\.sheet"):

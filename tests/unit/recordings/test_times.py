@@ -75,6 +75,11 @@ def test_an_option_places_other_times(tmp_path, times, time):
     assert_is_the_trace(read_times(tmp_path, times, **time)[0], START_S)
 
 
+def test_nanoseconds_since_1970_keep_their_last_digit(tmp_path):
+    times = [START_S * SECOND_NS + 333_333_333 * n + 1 for n in range(len(SECONDS))]
+    assert read_times(tmp_path, times, ",", unit="ns")[0].time_ns.tolist() == times
+
+
 def test_times_before_a_trigger_are_moved_up_to_zero(tmp_path):
     assert_is_the_trace(read_times(tmp_path, [each - 4 for each in SECONDS])[0])
 
