@@ -138,11 +138,15 @@ async def read_to_end(
         for partition in partitions:
             first = max(starts[partition], ends[partition] - latest if latest else 0)
             reader.seek(partition, first)
+            high_water = None
             async with asyncio.timeout(REQUEST_TIMEOUT_S) as patience:
                 while await reader.position(partition) < ends[partition]:
                     fetched = await reader.getmany(partition, timeout_ms=500)
                     if records := fetched.get(partition):
                         patience.reschedule(None)
+                        # Tansu lists an end inside its last batch; a fetch gives the true one.
+                        high_water = high_water or reader.highwater(partition) or 0
+                        ends[partition] = max(ends[partition], high_water)
                         for record in records:
                             if first <= record.offset < ends[partition]:
                                 yield record
