@@ -5,9 +5,11 @@ import logging
 import time
 from collections.abc import Sequence
 
+from gearwarden.feeds.alertmanager import AlertmanagerFeed
 from gearwarden.feeds.courier import Courier
 from gearwarden.feeds.feed import Feed
 from gearwarden.feeds.kafka import KafkaFeed
+from gearwarden.feeds.webhook import WebhookFeed, signing_keys
 from gearwarden.retrying import until_done
 from gearwarden.settings import Settings
 from gearwarden.store.connection import REDIS_FAULTS
@@ -22,7 +24,14 @@ log = logging.getLogger(__name__)
 
 
 def feeds_of(settings: Settings, store: Store) -> list[Feed]:
-    return [KafkaFeed(settings)]
+    namespace = settings.namespace
+    keys = signing_keys(settings.webhook_secret) if settings.webhooks else []
+    feeds = [
+        KafkaFeed(settings),
+        *(AlertmanagerFeed(url, store.alerts, namespace) for url in settings.alertmanagers),
+        *(WebhookFeed(url, keys, namespace) for url in settings.webhooks),
+    ]
+    return list({feed.name: feed for feed in feeds}.values())  # a URL may be given twice
 
 
 async def run_feeds(store: Store, wanted: Sequence[Feed], failures: dict[str, int]) -> None:

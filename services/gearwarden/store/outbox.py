@@ -15,6 +15,7 @@ from gearwarden.store.keys import SHARDS, Shard
 Position = tuple[int, int]  # a stream entry's id: ms, and a count within it
 
 _BLOCK_MS = 2000
+_MOST_COUNTED = 1000  # of a backlog, in each shard
 _CURSOR = re.compile(rf"v1(?:\.[0-9a-f]{{1,15}}-[0-9a-f]{{1,15}}){{{SHARDS}}}")
 
 _NEWEST = """
@@ -26,6 +27,12 @@ _AFTER = """
 local entries = redis.call('XRANGE', KEYS[1], '(' .. ARGV[1], '+', 'COUNT', ARGV[2])
 return {redis.call('GET', KEYS[2]) or '0-0', entries}
 """
+_BACKLOG = """
+local entries = redis.call('XRANGE', KEYS[1], '(' .. ARGV[1], '+', 'COUNT', ARGV[2])
+local time = redis.call('TIME')
+local now_ms = time[1] * 1000 + math.floor(time[2] / 1000)
+return {#entries, entries[1] and now_ms - string.match(entries[1][1], '%d+') or 0}
+"""
 _TRIM = """
 local last = redis.call('XREVRANGE', KEYS[1], ARGV[1], '-', 'COUNT', 1)[1]
 if last then
@@ -36,12 +43,12 @@ end
 """
 
 
-def position_of(entry_id: bytes) -> Position:
-    time_ms, count = entry_id.split(b"-")
+def position_of(entry: bytes) -> Position:
+    time_ms, count = entry.split(b"-")
     return int(time_ms), int(count)
 
 
-def _entry_id(position: Position) -> str:
+def entry_id(position: Position) -> str:
     return f"{position[0]}-{position[1]}"
 
 
@@ -79,11 +86,18 @@ class Entry:
     cursor: Cursor  # resumes after this entry
 
 
+@dataclass(frozen=True)
+class Backlog:
+    events: int
+    age_s: float  # of the oldest
+
+
 class Outbox:
     def __init__(self, connection: Connection) -> None:
         self._redis, self._shards = connection.redis, connection.keys.shards
         self._newest = self._redis.register_script(_NEWEST)
         self._after = self._redis.register_script(_AFTER)
+        self._backlog = self._redis.register_script(_BACKLOG)
         self._trim = self._redis.register_script(_TRIM)
         # However many readers wait, the process holds one blocked connection for each shard.
         self._heads: list[Position | None] = [None] * SHARDS
@@ -123,7 +137,7 @@ class Outbox:
         replies = await asyncio.gather(
             *(
                 self._after(
-                    [s.outbox, s.trimmed], [_entry_id(cursor.positions[s.number]), most_per_shard]
+                    [s.outbox, s.trimmed], [entry_id(cursor.positions[s.number]), most_per_shard]
                 )
                 for s in shards
             )
@@ -140,12 +154,22 @@ class Outbox:
             await asyncio.sleep(0.05)  # a head is unknown or stale, and its listener needs time
         return read
 
+    async def backlog(self, cursor: Cursor) -> Backlog:
+        replies = await asyncio.gather(
+            *(
+                self._backlog([s.outbox], [entry_id(cursor.positions[s.number]), _MOST_COUNTED])
+                for s in self._shards
+            )
+        )
+        counts, ages_ms = zip(*replies, strict=True)
+        return Backlog(sum(counts), max(0, *ages_ms) / 1000)
+
     async def trim(self, before_ms: int, delivered: Iterable[Cursor]) -> None:
         """Drops the old events that every one of these cursors has passed."""
         cursors = [Cursor(((before_ms, 0),) * SHARDS), *delivered]
         for shard in self._shards:
             last = min(cursor.positions[shard.number] for cursor in cursors)
-            await self._trim([shard.outbox, shard.trimmed], [_entry_id(last)])
+            await self._trim([shard.outbox, shard.trimmed], [entry_id(last)])
 
     async def close(self) -> None:
         for listener in self._listeners:
