@@ -9,7 +9,7 @@ from gearwarden.errors import UnavailableError
 from gearwarden.settings import Settings, split_address
 from gearwarden.store.store import Store
 from gearwarden.tls import server_context
-from gearwarden.web import guard, probes
+from gearwarden.web import guard, metrics, probes
 from gearwarden.web.state import SETTINGS, STORE
 
 
@@ -18,6 +18,7 @@ def web_app(settings: Settings, store: Store) -> web.Application:
     app[SETTINGS], app[STORE] = settings, store
     guard.install(app)
     app.add_routes(probes.routes)
+    app.add_routes(metrics.routes)
     return app
 
 
