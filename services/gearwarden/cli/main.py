@@ -28,6 +28,8 @@ _COMMANDS = {
     "replay": ("replay", "Publish a recording to Kafka, and wait until it is counted."),
     "alerts": ("alerts", "List, watch, acknowledge and shelve alerts."),
     "dead-letters": ("dead_letters", "See the messages that could not be used; send them again."),
+    "backup": ("backup", "Write the whole fleet to a file."),
+    "restore": ("backup", "Put a backup into an empty Redis."),
 }
 
 

@@ -1,0 +1,53 @@
+"""gearwarden backup and gearwarden restore."""
+
+import asyncio
+import dataclasses
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from typing import TypeVar
+
+import click
+
+from gearwarden.cli.output import say
+from gearwarden.settings import read_settings
+from gearwarden.store import restore as restoring
+from gearwarden.store.backup import Contents, back_up
+from gearwarden.store.store import Store
+
+ResultT = TypeVar("ResultT")
+
+file_argument = click.argument("file", type=click.Path(path_type=Path))
+
+
+@click.command()
+@file_argument
+def backup(file: Path) -> None:
+    """Write the whole fleet, from the Redis at GEARWARDEN_REDIS, to FILE. Workers can go on."""
+    say(f"Wrote {file}: {_listed(_with_store(back_up, file))}.")
+
+
+@click.command()
+@file_argument
+@click.option("--check", is_flag=True, help="Only check the file. This needs no Redis.")
+def restore(file: Path, check: bool) -> None:
+    """Put the backup in FILE into the Redis at GEARWARDEN_REDIS, which must have no axes. After
+    an interruption, run it again."""
+    checked = restoring.check(file) if check else _with_store(restoring.restore, file)
+    made = f"the backup of {checked.header.made_at:%Y-%m-%d %H:%M:%S} UTC"
+    say(f"{'Checked' if check else 'Restored'} {made}: {_listed(checked.contents)}.")
+
+
+def _with_store(work: Callable[[Store, str, Path], Awaitable[ResultT]], file: Path) -> ResultT:
+    settings = read_settings()
+
+    async def run() -> ResultT:
+        async with Store(settings) as store:
+            with store.connection.explained():
+                return await work(store, settings.namespace, file)
+
+    return asyncio.run(run())
+
+
+def _listed(contents: Contents) -> str:
+    counts = dataclasses.asdict(contents).items()
+    return ", ".join(f"{name.replace('_', ' ')} {count:,}" for name, count in counts)

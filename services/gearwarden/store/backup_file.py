@@ -1,0 +1,213 @@
+"""The backup file: gzip around one JSON record a line, from a header to a checksum."""
+
+import contextlib
+import datetime
+import gzip
+import hashlib
+import json
+import os
+import tempfile
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, BinaryIO, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
+
+from gearwarden.errors import InputError
+from gearwarden.ledger import stored
+from gearwarden.ledger.alerts import Alert, AlertEvent
+from gearwarden.ledger.overview import Overview
+from gearwarden.ledger.stored import Fields
+from gearwarden.store.keys import SHARDS
+from gearwarden.store.outbox import Cursor, Position
+
+FORMAT_VERSION = 1
+
+_KIND = "gearwarden-backup"
+_LONGEST_HEADER, _LONGEST_LINE = 4096, 256 << 20
+
+
+def _cursor(given: object) -> Cursor:
+    try:
+        return given if isinstance(given, Cursor) else Cursor.parse(str(given))
+    except InputError:
+        raise ValueError("is not a cursor") from None
+
+
+_Cursor = Annotated[Cursor, PlainValidator(_cursor), PlainSerializer(str)]
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(
+        ser_json_bytes="base64", val_json_bytes="base64", ser_json_inf_nan="constants"
+    )
+
+
+class Header(_Record):
+    kind: Literal["gearwarden-backup"] = "gearwarden-backup"
+    format_version: int = FORMAT_VERSION
+    namespace: str
+    made_at: datetime.datetime
+
+
+class AxisRecord(_Record):
+    """All that one axis id held at one moment."""
+
+    kind: Literal["axis"] = "axis"
+    id: str
+    ledger: Fields  # empty for an axis that has been removed
+    overview: Overview | None
+    retired: dict[int, Fields]  # by reducer number
+    alerts: list[Alert]
+
+    @model_validator(mode="after")
+    def _can_be_read(self) -> Self:
+        if bool(self.ledger) != bool(self.overview):
+            raise ValueError("a ledger and its overview belong together")
+        for fields in filter(None, [self.ledger, *self.retired.values()]):
+            try:
+                if (version := int(fields["format"])) > stored.FORMAT_VERSION:
+                    raise ValueError(f"a ledger has format {version}; upgrade Gearwarden")
+                stored.notes_in(fields)
+                if stored.axis_in(fields).id != self.id:
+                    raise ValueError("a ledger is of another axis")
+            except KeyError as error:
+                raise ValueError(f"a ledger has no {error}") from None
+        return self
+
+
+class EventRecord(_Record):
+    kind: Literal["event"] = "event"
+    shard: int = Field(ge=0, lt=SHARDS)
+    position: Position
+    event: AlertEvent
+
+
+class CursorsRecord(_Record):
+    kind: Literal["cursors"] = "cursors"
+    trimmed: _Cursor
+    newest: _Cursor
+    feeds: dict[str, _Cursor]
+
+
+class End(_Record):
+    kind: Literal["end"] = "end"
+    sha256: str  # of all the lines before this one
+
+
+Record = Header | AxisRecord | EventRecord | CursorsRecord | End
+_RECORD: TypeAdapter[Record] = TypeAdapter(Annotated[Record, Field(discriminator="kind")])
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[Callable[[Record], None]]:
+    """`path` keeps what it held until the new file is whole and on disk."""
+    digest = hashlib.sha256()
+    with _explained(path, "written"), _replacing(path) as file:
+        with gzip.GzipFile("", "wb", compresslevel=3, fileobj=file, mtime=0) as packed:
+
+            def write(record: Record) -> None:
+                line = record.model_dump_json().encode() + b"\n"
+                digest.update(line)
+                packed.write(line)
+
+            yield write
+            write(End(sha256=digest.hexdigest()))
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextlib.contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
+    if path.exists() and not path.is_file():
+        raise InputError(str(path), "is not a regular file")
+    path = path.resolve()
+    descriptor, partial = tempfile.mkstemp(".partial", f".{path.name}.", path.parent)
+    try:
+        with open(descriptor, "wb") as file:
+            yield file
+        os.replace(partial, path)
+    finally:
+        Path(partial).unlink(missing_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)
+
+
+@contextlib.contextmanager
+def reading(path: Path) -> Iterator[Callable[[], Iterator[Record]]]:
+    """Each call starts a pass through the same file, even if its name passes to another. Only a
+    pass that has run to its end has checked the checksum."""
+    with contextlib.ExitStack() as stack:
+        with _explained(path, "read"):
+            file = stack.enter_context(path.open("rb"))
+        yield lambda: _records(path, file)
+
+
+def _records(path: Path, file: BinaryIO) -> Iterator[Record]:
+    digest, number = hashlib.sha256(), 0
+    with _explained(path, "read"):
+        file.seek(0)
+        lines = gzip.GzipFile(fileobj=file, mode="rb")
+        line = _header_line(path, lines)
+        while line:
+            number += 1
+            record = _parsed(f"{path}, record {number}", line)
+            if isinstance(record, End):
+                if record.sha256 != digest.hexdigest() or lines.read(1):
+                    raise InputError(str(path), "is damaged: its checksum does not match")
+                yield record
+                return
+            digest.update(line)
+            yield record
+            line = lines.readline(_LONGEST_LINE)
+        raise EOFError
+
+
+def _header_line(path: Path, lines: gzip.GzipFile) -> bytes:
+    try:
+        line = lines.readline(_LONGEST_HEADER)
+        header = json.loads(line)
+        version = int(header["format_version"]) if header["kind"] == _KIND else None
+    except (gzip.BadGzipFile, ValueError, KeyError, TypeError, RecursionError, OverflowError):
+        version = None
+    if version is None:
+        raise InputError(str(path), "is not a Gearwarden backup")
+    if version > FORMAT_VERSION:
+        cause = f"has format {version}, and this release reads up to {FORMAT_VERSION}"
+        raise InputError(str(path), f"{cause}; upgrade Gearwarden")
+    return line
+
+
+def _parsed(place: str, line: bytes) -> Record:
+    try:
+        return _RECORD.validate_json(line)
+    except ValidationError as error:
+        first = error.errors()[0]
+        field = ".".join(map(str, first["loc"]))
+        cause = first["msg"].removeprefix("Value error, ")
+        raise InputError(place, f"cannot be used: {field}{': ' if field else ''}{cause}") from None
+
+
+@contextlib.contextmanager
+def _explained(path: Path, done: str) -> Iterator[None]:
+    try:
+        yield
+    except EOFError:
+        raise InputError(str(path), "is cut short") from None
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(str(path), f"is damaged: {error}") from None
+    except OSError as error:
+        raise InputError(str(path), f"cannot be {done}: {error.strerror or error}") from None
