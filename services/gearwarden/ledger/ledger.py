@@ -129,6 +129,8 @@ class Ledger:
         self.book.reconcile(now_ns)
         values = {
             "life_used": self.life_used(totals),
+            "observed_s": totals.observed_ns / SECOND_NS,
+            "fatigue_load": totals.load,
             "grease_age_h": self.grease_age_h(totals),
             "shock_budget_used": totals.shock_budget_used,
             "bearing_life_used": totals.bearing_life_used,

@@ -7,6 +7,7 @@ import numpy as np
 
 from gearwarden.ledger import minutes as row
 from gearwarden.ledger import spectrum
+from gearwarden.ledger.busiest import Busiest
 from gearwarden.ledger.minutes import Wear, minutes_of_samples, minutes_of_wear, no_minutes
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.shocks import Shock, budget_used, joined, shocks_in
@@ -33,7 +34,6 @@ _MOST_MINUTES = 300
 _MOST_DAYS, _WHOLE_DAYS = 128, 64
 _MOST_DROPPED_RANGES = 32
 _WINDOWS_PER_DAY = DAY_NS // MINUTE_NS // WINDOW_MINUTES
-_BUSIEST = ("busiest_duty_percent", "cycle_mean_speed_rpm", "longest_run_s")
 
 
 @dataclass
@@ -47,6 +47,8 @@ class Totals:
     bearing_life_used: float = 0
     shock_count: int = 0
     shock_budget_used: float = 0
+    shock_ns: int = 0
+    shock_speed_rpm: float = 0  # the highest in any shock
     peak_torque_nm: float = 0
     peak_speed_rpm: float = 0
     largest_swing_deg: float = 0
@@ -64,7 +66,7 @@ class UsageNotes:
     swing: Swing = field(default_factory=Swing)
     open_shocks: list[Shock] = field(default_factory=list)
     dropped_ranges: list[tuple[int, int]] = field(default_factory=list)
-    busiest: dict[str, float] = field(default_factory=dict)
+    busiest: Busiest = field(default_factory=Busiest)
     bearing_life_uncounted: bool = False  # for some samples, a force or a figure was lacking
 
 
@@ -168,6 +170,7 @@ class Usage:
         swings = self.notes.swing.follow(samples, profile.standstill_rpm, profile.max_gap_ns)
         extremes = minutes_of_samples(samples, *swings)
         highest = np.fmax.reduce(extremes.cells, axis=1).tolist()
+        self.notes.busiest.take_signals(samples.optional)
         booked.samples += len(samples)
         booked.peak_torque_nm = max(
             booked.peak_torque_nm, *highest[row.HIGH_TORQUE : row.HIGH_SPEED]
@@ -246,6 +249,9 @@ class Usage:
 
     def _add_shocks(self, totals: Totals, shocks: list[Shock]) -> None:
         totals.shock_count += len(shocks)
+        for shock in shocks:
+            totals.shock_ns += shock.end_ns - shock.start_ns
+            totals.shock_speed_rpm = max(totals.shock_speed_rpm, shock.speed_rpm)
         totals.shock_budget_used += budget_used(shocks, self.profile)
 
     def _finish_minutes(self, current_minute: int) -> tuple[Stamps, dict[str, Values]]:
@@ -259,9 +265,7 @@ class Usage:
         minutes = self.recent_minutes()
         ends = np.searchsorted(minutes.keys, keys)
         windows = trailing_summaries(minutes, ends, self.profile.life_exponent)
-        for name in _BUSIEST:
-            if not np.isnan(highest := float(np.fmax.reduce(windows[name]))):
-                self.notes.busiest[name] = max(self.notes.busiest.get(name, 0), highest)
+        self.notes.busiest.take_windows(windows)
         return (keys + 1) * MINUTE_NS, windows
 
     def _retire_minutes(self, position_ns: int) -> None:
