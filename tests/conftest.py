@@ -9,6 +9,8 @@ from tests.support import servers as server_source
 from tests.support.installation import Installation
 from tests.support.waiting import eventually
 
+pytest.register_assert_rewrite("tests.faults")
+
 # Seeded, so that a failure comes back on every run.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]

@@ -80,19 +80,14 @@ class Rig(Installation):
 
         eventually(step)
 
-    def assert_equals_analysis(self):
+    def assert_equals_analysis(self, but_for_rules=()):
         """The same ledgers and alert ids; and on the alerts topic, each event once."""
         event_ids = []
         for axis_id, expected in self.plant.analysed.items():
             request = fleet_pb2.GetAxisRequest(id=axis_id)
             axis = as_dict(self.with_store(lambda s, r=request: fleet.get_axis(Context(s), r)))
-            assert _figures(axis) == pytest.approx(_figures(expected), rel=1e-9), (
-                _figures(axis),
-                _figures(expected),
-            )
-            assert _alerts(axis) == _alerts(expected) != [], set(_alerts(axis)) ^ set(
-                _alerts(expected)
-            )
+            assert _figures(axis) == pytest.approx(_figures(expected), rel=1e-9), axis_id
+            assert _alerts(axis, but_for_rules) == _alerts(expected, but_for_rules) != [], axis_id
             for alert in axis["alerts"]:
                 event_ids += [f"{alert['id']}-{n + 1}" for n in range(alert["sequence"])]
 
@@ -108,5 +103,6 @@ def _figures(axis):
     return {name: axis[name] for name in FIGURES}
 
 
-def _alerts(axis):
-    return sorted((a["rule"], a["id"], a["severity"], a["state"]) for a in axis["alerts"])
+def _alerts(axis, but_for_rules):
+    alerts = (each for each in axis["alerts"] if each["rule"] not in but_for_rules)
+    return sorted((a["rule"], a["id"], a["severity"], a["state"]) for a in alerts)

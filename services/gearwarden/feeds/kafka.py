@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from gearwarden.feeds.cloudevents import CONTENT_TYPE, cloud_event, encoded
 from gearwarden.feeds.feed import DeliveryError, Feed
 from gearwarden.ledger.alerts import AlertEvent
 from gearwarden.settings import Settings
+from gearwarden.store.feeds import LEASE_S
 
 # Far more than one delivery, so that it also covers most of what a restore brings back.
 TAIL_RECORDS = 5000
@@ -27,11 +29,16 @@ class KafkaFeed(Feed):
         self._settings = settings
         self._sender = Sender(settings, settings.alerts_topic)
         self._on_topic: set[str] | None = None
+        self._deadline_s = 0.0
 
     async def prepare(self) -> None:
         """Whoever sent last may have been stopped between the send and the cursor."""
-        if self._on_topic is not None:
-            return
+        if self._on_topic is None:
+            self._on_topic = await self._read_tail()
+        # The lease is renewed next, so it is ours until after this.
+        self._deadline_s = time.monotonic() + 0.9 * LEASE_S
+
+    async def _read_tail(self) -> set[str]:
         found = set()
         with _as_delivery_error():
             await self._sender.send([])  # connects
@@ -39,17 +46,18 @@ class KafkaFeed(Feed):
             async for record in read_to_end(self._settings, topic, TAIL_RECORDS):
                 with contextlib.suppress(ValueError, KeyError, TypeError, RecursionError):
                     found.add(_identity(json.loads(record.value)))  # or it is someone else's
-        self._on_topic = found
+        return found
 
     async def deliver(self, events: Sequence[AlertEvent]) -> None:
         assert self._on_topic is not None
         documents = (cloud_event(event, self._settings.namespace) for event in events)
+        messages = [
+            Outgoing(document["subject"].encode(), encoded(document), _HEADERS)
+            for document in documents
+            if _identity(document) not in self._on_topic
+        ]
         with _as_delivery_error():
-            await self._sender.send(
-                Outgoing(document["subject"].encode(), encoded(document), _HEADERS)
-                for document in documents
-                if _identity(document) not in self._on_topic
-            )
+            await self._sender.send(messages, self._deadline_s)
 
     async def reset(self) -> None:
         self._on_topic = None

@@ -1,8 +1,6 @@
 """Child processes, and the ports that they listen on."""
 
-import ctypes
 import os
-import signal
 import socket
 import subprocess
 import sys
@@ -13,8 +11,15 @@ from pathlib import Path
 from gearwarden.errors import UnavailableError
 
 LOOPBACK = "127.0.0.1"
-_PR_SET_PDEATHSIG = 1
-_LIBC = ctypes.CDLL(None) if sys.platform == "linux" else None
+
+# Asks for SIGKILL when the parent dies (PR_SET_PDEATHSIG), then becomes the command. Doing that
+# between fork and exec is not safe in a process that has gRPC's threads.
+_END_WITH_PARENT = """
+import ctypes, os, sys
+ctypes.CDLL(None).prctl(1, 9)
+if os.getppid() == int(sys.argv[1]):
+    os.execvp(sys.argv[2], sys.argv[2:])
+"""
 
 
 def free_port() -> int:
@@ -32,11 +37,6 @@ def require_free(port: int, purpose: str, option: str) -> None:
         ) from None
 
 
-def _end_with_parent() -> None:
-    if _LIBC:
-        _LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-
-
 class Child:
     """On Linux it cannot outlive the thread that started it, however that ends."""
 
@@ -49,6 +49,8 @@ class Child:
     ) -> None:
         """Without `log_path` it writes to our standard error."""
         self.name, self.log_path = name, log_path
+        if sys.platform == "linux":
+            command = [sys.executable, "-ISc", _END_WITH_PARENT, str(os.getpid()), *command]
         with open(log_path or sys.stderr.fileno(), "ab", closefd=bool(log_path)) as log:
             # Its own session keeps Ctrl-C from it, so that children can be stopped in order.
             self.process = subprocess.Popen(
@@ -58,7 +60,6 @@ class Child:
                 stderr=log,
                 env={**os.environ, **(environment or {})},
                 start_new_session=True,
-                preexec_fn=_end_with_parent,
             )
 
     def require_running(self) -> None:

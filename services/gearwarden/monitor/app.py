@@ -85,6 +85,7 @@ class Monitor:
         app.topics.add(app.topic(settings.telemetry_topic, acks=False, internal=False))
         app.agent(self._consumer.channel, name="count")(self._count_batches)
         app.timer(HEARTBEAT_S, name="report")(self._report_progress)
+        app.on_rebalance_complete.connect(self._log_partitions)
 
     async def run(self) -> BaseException | None:
         """Returns the fault that ended it. If it is cancelled, it first finishes its batch."""
@@ -131,3 +132,6 @@ class Monitor:
         except KAFKA_FAULTS:
             report.consuming = report.behind = False
         report.partitions = sorted(each.partition for each in consumer.assignment())
+
+    async def _log_partitions(self, *_: object, **__: object) -> None:
+        log.info("Consuming partitions %s", sorted(p.partition for p in self._consumer.assignment()))
