@@ -28,6 +28,8 @@ __all__ = ["PREFIX", "Settings", "is_loopback", "read_settings", "split_address"
 
 
 def split_address(address: str) -> tuple[str, int]:
+    if "@" in address:
+        raise ValueError("should be host:port, with no user or password")
     host, _, port = address.strip().rpartition(":")
     if not host or "/" in host or not port.isdecimal() or not 0 < int(port) < 65536:
         raise ValueError(f"should be host:port, such as 127.0.0.1:9092, not {address!r}")

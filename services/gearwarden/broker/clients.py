@@ -7,10 +7,11 @@ from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.errors import KafkaError, for_code
+from aiokafka.conn import create_conn
+from aiokafka.errors import KafkaConnectionError, KafkaError, for_code
 
 from gearwarden.errors import UnavailableError
-from gearwarden.settings import Settings
+from gearwarden.settings import Settings, split_address
 from gearwarden.tls import kafka_context
 
 KAFKA_FAULTS = (KafkaError, OSError)  # a timeout is an OSError too
@@ -56,7 +57,7 @@ async def producer(settings: Settings, **options: Any) -> AsyncIterator[AIOKafka
     defaults = {"acks": "all", "max_request_size": 2 << 20}
     client = AIOKafkaProducer(**client_options(settings) | defaults | options)
     try:
-        await client.start()
+        await _start(client, settings)
         yield client
     finally:
         await _closed(client.stop())
@@ -68,7 +69,7 @@ async def consumer(settings: Settings, **options: Any) -> AsyncIterator[AIOKafka
     defaults = {"enable_auto_commit": False, "auto_offset_reset": "earliest"}
     client = AIOKafkaConsumer(**client_options(settings) | defaults | options)
     try:
-        await client.start()
+        await _start(client, settings)
         yield client
     finally:
         await _closed(client.stop())
@@ -78,10 +79,23 @@ async def consumer(settings: Settings, **options: Any) -> AsyncIterator[AIOKafka
 async def admin(settings: Settings) -> AsyncIterator[AIOKafkaAdminClient]:
     client = AIOKafkaAdminClient(**client_options(settings))
     try:
-        await client.start()
+        await _start(client, settings)
         yield client
     finally:
         await _closed(client.close())
+
+
+async def _start(client: Any, settings: Settings) -> None:
+    try:
+        await client.start()
+    except KafkaConnectionError:
+        # aiokafka's error is the same for a wrong password, a bad certificate and a broker that
+        # is away. A connection of our own tells them apart.
+        options = security_options(settings)
+        if options["security_protocol"] != "PLAINTEXT":
+            host, port = split_address(settings.brokers[0])
+            (await create_conn(host, port, request_timeout_ms=3000, **options)).close()
+        raise
 
 
 async def _closed(closing: Any) -> None:
