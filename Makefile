@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: up test lint proto constraints clean
+.PHONY: up test lint proto released-protos constraints clean
 
 up: $(READY)
 	@exec $(BIN)/gearwarden up --demo
@@ -16,9 +16,14 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint proto
+	$(BIN)/buf breaking proto --against proto/released.binpb
 
 proto: $(READY)
 	$(BIN)/python proto/generate.py services
+
+# At a release: from then on, `make lint` refuses a change that would break a client of it.
+released-protos: $(READY)
+	$(BIN)/buf build proto --exclude-source-info --output proto/released.binpb
 
 # Pins the newest versions that pyproject.toml allows.
 constraints:
