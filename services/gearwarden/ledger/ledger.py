@@ -15,11 +15,11 @@ from gearwarden.ledger.usage import Step, Totals, Usage, UsageNotes
 from gearwarden.ledger.warranty import IN_FORCE, Warranty, warranty_of
 from gearwarden.load.converter import Carry
 from gearwarden.load.samples import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, Frames, Samples, Stamps
+from gearwarden.load.summary import Values
 from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.decisions import check_fact
 from gearwarden.rulebook.pack import OUTSIDE_RATINGS
 from gearwarden.rulebook.schema import ServiceKind, Subject
-from gearwarden.rulebook.scope import Scope
 
 FURTHEST_AHEAD_NS = 366 * DAY_NS
 _EPOCH = datetime.date(1970, 1, 1)
@@ -127,7 +127,7 @@ class Ledger:
         alerts.warranty_facts, alerts.warranty_summary = warranty.facts, warranty.summary
         self.book.unshelve_due(now_ns)
         self.book.reconcile(now_ns)
-        values = {
+        values: dict[str, Values] = {
             "life_used": self.life_used(totals),
             "observed_s": totals.observed_ns / SECOND_NS,
             "fatigue_load": totals.load,
@@ -139,7 +139,7 @@ class Ledger:
         }
         if self.notes.received_ns is not None:
             values["silent_s"] = (now_ns - self.notes.received_ns) / SECOND_NS
-        for change in self._changes("ledger", self.profile.scope(values), np.array([now_ns])):
+        for change in self._changes("ledger", values, np.array([now_ns])):
             self._apply(change, None)
 
     def next_review_ns(self, now_ns: int) -> int:
@@ -192,11 +192,10 @@ class Ledger:
         if notes.awaiting_samples:
             evidence.complete_traces(self.archive.excursions, notes, samples)
             self.archive_changed = True
-        changes = self._changes("sample", self.profile.sample_scope(samples), samples.time_ns)
+        changes = self._changes("sample", self.profile.sample_values(samples), samples.time_ns)
         if len(step.window_ends_ns):
             # A window ends just before a sample with the same stamp, so it goes first.
-            scope = self.profile.scope(step.windows)
-            changes = self._changes("window", scope, step.window_ends_ns) + changes
+            changes = self._changes("window", step.windows, step.window_ends_ns) + changes
         for change in sorted(changes, key=lambda change: change.at_ns):
             if change.begins and IN_FORCE in self.notes.alerts.warranty_facts:
                 self._end_warranty_if_used_up(change.at_ns, samples, now_ns)
@@ -221,9 +220,16 @@ class Ledger:
             alerts.warranty_facts, alerts.warranty_summary = warranty.facts, warranty.summary
             self.book.reconcile(now_ns)
 
-    def _changes(self, subject: Subject, scope: Scope, time_ns: Stamps) -> list[Change]:
+    def _changes(
+        self, subject: Subject, values: dict[str, Values], time_ns: Stamps
+    ) -> list[Change]:
         changes: list[Change] = []
+        due = self.profile.screen(values).suspects(subject, values, self.notes.unknown_checks)
+        due.update(self.notes.alerts.episodes)
+        scope = self.profile.scope(values)
         for check in self.profile.pack.checks_of(subject):
+            if check.id not in due:
+                continue
             outcome = check.judge(scope)
             episode = self.notes.alerts.episodes.get(check.id)
             worst = np.max(outcome.status)

@@ -1,5 +1,6 @@
 """An axis bound to its reducer's row of the catalog and to its vendor's rules."""
 
+import functools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -13,7 +14,9 @@ from gearwarden.load.duty import ExternalLoad
 from gearwarden.load.samples import SECOND_NS, Samples
 from gearwarden.load.summary import LoadSummary, Values, external_values, motor_values
 from gearwarden.rulebook.library import Library
+from gearwarden.rulebook.pack import Pack
 from gearwarden.rulebook.scope import Scope
+from gearwarden.rulebook.screen import Screen
 from gearwarden.sizing.judgement import require_usable, supplied_figures
 
 _FORCES = ("radial_n", "axial_n")
@@ -53,7 +56,7 @@ class Profile:
         steady = dict.fromkeys(("duty_percent", "busiest_duty_percent", "longest_run_s"), 1.0)
         if (
             not self.life_exponent > 0
-            or not self.sample_scope(rated, steady).value("life_moving_h") > 0
+            or not self.scope(self.sample_values(rated) | steady).value("life_moving_h") > 0
         ):
             raise InputError(f"{place}model", f"the rules give no life for {self.model}")
         self.converter = Converter(axis.conversion, self.drive, place) if axis.conversion else None
@@ -75,18 +78,22 @@ class Profile:
         """A figure or quantity that does not depend on the load; NaN if there is none."""
         return float(self.scope({}).value(name))
 
-    def sample_scope(self, samples: Samples, also: Mapping[str, Values] | None = None) -> Scope:
+    def screen(self, values: Mapping[str, Values]) -> Screen:
+        """For these inputs, whatever their values."""
+        fixed = tuple(self._stated.items()), tuple(self._supplied.items())
+        return _shared_screen(self.pack, self.row, *fixed, frozenset(values))
+
+    def sample_values(self, samples: Samples) -> dict[str, Values]:
         """Each sample as a steady load of its own."""
         torque_nm, speed_rpm = np.abs(samples.torque_nm), np.abs(samples.speed_rpm)
         values: dict[str, Values] = {
-            **(also or {}),
             **samples.optional,
             **dict.fromkeys(("torque_nm", "peak_torque_nm", "shock_torque_nm"), torque_nm),
             **dict.fromkeys(("speed_rpm", "peak_speed_rpm", "mean_speed_rpm"), speed_rpm),
         }
         if any(name in samples.optional for name in _FORCES):
             values |= self._measured_forces(samples)
-        return self.scope(values)
+        return values
 
     def _measured_forces(self, samples: Samples) -> dict[str, Values]:
         """A sample's forces act at the axis's arms; one that it lacks is the axis's steady one."""
@@ -101,3 +108,11 @@ class Profile:
             name: np.where(known & np.isnan(force), steady[name], force)
             for name, force in forces.items()
         }
+
+
+@functools.lru_cache(maxsize=8192)
+def _shared_screen(
+    pack: Pack, row: int, stated: Any, supplied: Any, varying: frozenset[str]
+) -> Screen:
+    """A fleet has many axes and few kinds of axis."""
+    return Screen(pack, pack.scope(row, LoadSummary(dict(stated)), dict(supplied)), varying)

@@ -87,29 +87,36 @@ class Usage:
         self.minutes = no_minutes()
         self.spectrum = Tally.empty(spectrum.SUMS)
         self.days = Tally.empty(1)
+        self._standing: tuple[Totals, Tally] | None = None
 
     def take(self, frames: Frames) -> Iterator[Step]:
         self.adopt_exponent()
+        self._standing = None
         for run in self._without_unreadable(frames).rising_runs():
-            yield self._take_run(run)
+            step = self._take_run(run)
+            self._standing = None
+            yield step
 
     def totals(self) -> Totals:
         """The booked totals, with all that could still be revised by a late frame."""
-        totals = replace(self.notes.booked)
-        unbooked = self.timeline.unbooked(self.profile.max_gap_ns)
-        minutes = self._add(totals, Wear.of(unbooked, self.profile))
-        totals.life_used += float(
-            window_damage(self.minutes.plus(minutes), self.profile).cells.sum()
-        )
-        pieces = self.notes.open_shocks + shocks_in(unbooked, self.profile.shock_threshold_nm)
-        self._add_shocks(totals, joined(pieces))
-        return totals
+        return self._as_it_stands()[0]
 
     def recent_minutes(self) -> Tally:
         return self.minutes.plus(minutes_of_wear(self._unbooked_wear(), self.profile.life_exponent))
 
     def life_by_day(self) -> Tally:
-        return self.days.plus(_by_day(window_damage(self.recent_minutes(), self.profile)))
+        return self.days.plus(_by_day(self._as_it_stands()[1]))
+
+    def _as_it_stands(self) -> tuple[Totals, Tally]:
+        """The totals, and the damage of each window that is not booked yet."""
+        if self._standing is None:
+            totals, wear = replace(self.notes.booked), self._unbooked_wear()
+            damage = window_damage(self.minutes.plus(self._add(totals, wear)), self.profile)
+            totals.life_used += float(damage.cells.sum())
+            pieces = shocks_in(wear.intervals, self.profile.shock_threshold_nm)
+            self._add_shocks(totals, joined(self.notes.open_shocks + pieces))
+            self._standing = totals, damage
+        return self._standing
 
     def whole_spectrum(self) -> Tally:
         unbooked = spectrum.spectrum_of(self._unbooked_wear(), self.profile.rated_torque_nm)
@@ -118,7 +125,10 @@ class Usage:
     def adopt_exponent(self) -> None:
         """After a change of rules, restates the load sums so that mean torques stay the same."""
         booked, exponent = self.notes.booked, self.profile.life_exponent
-        if booked.life_exponent not in (0, exponent) and booked.load > 0:
+        if booked.life_exponent == exponent:
+            return
+        self._standing = None
+        if booked.life_exponent and booked.load > 0:
             power = exponent / booked.life_exponent - 1
             booked.load *= (booked.load / booked.turns) ** power
             cells = self.minutes.cells
@@ -189,7 +199,8 @@ class Usage:
         held = np.zeros((HELD_VALUES, len(samples)))
         held[SPEED], held[TORQUE] = samples.speed_rpm, samples.torque_nm
         if self.profile.counts_bearing_life:
-            life_h = self.profile.sample_scope(samples).value("bearing_life_h")
+            values = self.profile.sample_values(samples)
+            life_h = self.profile.screen(values).value("bearing_life_h", values)
             self.notes.bearing_life_uncounted |= bool(np.isnan(life_h).any())
             with np.errstate(all="ignore"):
                 held[BEARING_WEAR] = np.nan_to_num(1 / (3600 * np.asarray(life_h)), posinf=0)

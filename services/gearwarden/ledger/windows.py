@@ -32,7 +32,7 @@ def window_damage(minutes: Tally, profile: Profile) -> Tally:
             _runs_s(minutes, whole=True), run_starts(keys)
         )
         values["duty_percent"] = values["busiest_duty_percent"] = _pooled_duty(windows)
-        life_ns = profile.scope(values).value("life_moving_h") * HOUR_NS
+        life_ns = profile.screen(values).value("life_moving_h", values) * HOUR_NS
         damage = cells[row.MOVING_NS] / life_ns * cells[row.UNBOOKED_LOAD] / cells[row.LOAD]
     return Tally(windows.keys, np.where(cells[row.UNBOOKED_LOAD] > 0, damage, 0)[None], 1)
 

@@ -78,7 +78,9 @@ def running_stack(settings: Settings, folder: Path, ports: Ports) -> Iterator[St
             return child
 
         stack.enter_context(_locked(folder))
-        keep(embedded.start_broker(numbers["kafka"], folder))
+        inner_port = next(port for port in iter(free_port, 0) if port not in numbers.values())
+        keep(embedded.start_broker(inner_port, folder, numbers["kafka"]))
+        keep(embedded.start_relay(numbers["kafka"], inner_port, folder))
         redis = keep(embedded.start_redis(numbers["redis"], folder))
         embedded.wait_until_loaded(redis, numbers["redis"])
         for name, command in (("the API server", "serve"), ("the worker", "monitor")):

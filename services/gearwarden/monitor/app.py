@@ -134,4 +134,6 @@ class Monitor:
         report.partitions = sorted(each.partition for each in consumer.assignment())
 
     async def _log_partitions(self, *_: object, **__: object) -> None:
-        log.info("Consuming partitions %s", sorted(p.partition for p in self._consumer.assignment()))
+        log.info(
+            "Consuming partitions %s", sorted(p.partition for p in self._consumer.assignment())
+        )

@@ -95,6 +95,10 @@ class Scope:
         with np.errstate(all="ignore"):
             return self._evaluate(node)
 
+    def evaluate_unguarded(self, node: Node) -> Any:
+        """For a caller that has silenced NumPy's warnings itself, once for many formulas."""
+        return self._evaluate(node)
+
     def missing(self, node: Node) -> dict[str, Any]:
         """The inputs and figures for want of which `node` has no value, each with where."""
         with np.errstate(all="ignore"):

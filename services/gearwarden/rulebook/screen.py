@@ -1,0 +1,143 @@
+"""A pack's formulas for one reducer and one set of live inputs, with all else worked out before.
+
+A running axis is nearly always well inside its limits. A screen shows that for a fraction of the
+cost of judging. It decides nothing: whatever it cannot clear is judged in full.
+"""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gearwarden.load.summary import LoadSummary, Values
+from gearwarden.load.vocabulary import INPUTS
+from gearwarden.rulebook.checks import TOLERANCE, Check
+from gearwarden.rulebook.expression import (
+    FORGIVING,
+    Apply,
+    Name,
+    Node,
+    Number,
+    Reduce,
+    choose,
+    default,
+)
+from gearwarden.rulebook.pack import Pack
+from gearwarden.rulebook.schema import Subject
+from gearwarden.rulebook.scope import Formulas, Scope, any_of, lacks_input
+
+_MISSING = Number(math.nan)
+
+
+def _is_missing(node: Node) -> bool:
+    return isinstance(node, Number) and math.isnan(node.value)
+
+
+@dataclass(frozen=True, slots=True)
+class _Bounds:
+    check: Check
+    when: Node | None
+    demand: Node
+    upper: Node  # a little below the lowest value that could warn or fail
+    floor: Node | None
+    needed: tuple[Node, ...]  # where one of these has no value, a missing figure may be why
+
+
+class Screen:
+    def __init__(self, pack: Pack, steady: Scope, varying: frozenset[str]) -> None:
+        """`steady` knows the reducer and the inputs that are not `varying`."""
+        self._pack, self._steady, self._varying = pack, steady, varying
+        self._folded: dict[str, Node] = {}
+        self._formulas = Formulas(self._folded, frozenset())
+        self._bounds: dict[Subject, list[_Bounds]] = {}
+
+    def value(self, name: str, values: Mapping[str, Values]) -> Any:
+        node = self._fold(Name(name))
+        return self._scope(values).evaluate(node)
+
+    def suspects(
+        self, subject: Subject, values: Mapping[str, Values], known_unknown: Collection[str]
+    ) -> set[str]:
+        """The checks that may warn or fail, or be unknown for the first time."""
+        if subject not in self._bounds:
+            folded = map(self._bounds_of, self._pack.checks_of(subject))
+            self._bounds[subject] = [bounds for bounds in folded if bounds]
+        evaluate, found = self._scope(values).evaluate_unguarded, set()
+        with np.errstate(all="ignore"):
+            for bounds in self._bounds[subject]:
+                demand = evaluate(bounds.demand)
+                suspect = demand >= evaluate(bounds.upper)
+                if bounds.floor:
+                    suspect = suspect | (demand < evaluate(bounds.floor))
+                if bounds.needed and bounds.check.id not in known_unknown:
+                    for node in bounds.needed:
+                        suspect = suspect | np.isnan(evaluate(node))
+                if any_of(suspect) and (
+                    not bounds.when or any_of(suspect & (evaluate(bounds.when) != 0))
+                ):
+                    found.add(bounds.check.id)
+        return found
+
+    def _scope(self, values: Mapping[str, Values]) -> Scope:
+        return Scope(self._formulas, self._steady.value, LoadSummary(values))
+
+    def _bounds_of(self, check: Check) -> _Bounds | None:
+        """None for a check that is always skipped."""
+        when = check.when and self._fold(check.when)
+        needed = tuple(map(self._fold, check.nodes)) if self._may_be_unknown(check) else ()
+        demand = self._fold(check.demand)
+        if when == Number(0) or (
+            not needed and (_is_missing(demand) or (when and _is_missing(when)))
+        ):
+            return None
+        uppers = (check.limit, check.warn_above or check.limit)
+        upper = self._fold(Apply(_just_below, uppers))
+        return _Bounds(check, when, demand, upper, check.floor and self._fold(check.floor), needed)
+
+    def _may_be_unknown(self, check: Check) -> bool:
+        """It rests on a figure that the catalogue lacks, and on no input that never comes."""
+        leaves = self._pack.formulas.leaves(*check.nodes)
+        figures = [self._steady.value(name) for name in leaves if name not in INPUTS]
+        if not any(figure == "" or figure != figure for figure in figures):
+            return False
+        for node in check.nodes:
+            if not self._pack.formulas.leaves(node) & self._varying and lacks_input(
+                self._steady.missing(node)
+            ):
+                return False
+        return True
+
+    def _fold(self, node: Node) -> Node:
+        if isinstance(node, Number) or (isinstance(node, Name) and node.name in self._varying):
+            return node
+        if isinstance(node, Name) and node.name in self._pack.formulas.nodes:
+            if node.name not in self._folded:
+                self._folded[node.name] = self._fold(self._pack.formulas.nodes[node.name])
+            return folded if isinstance(folded := self._folded[node.name], Number) else node
+        if isinstance(node, Reduce):
+            level = node.arguments[0]  # a live load is steady
+            return self._fold(Apply(np.abs, (level,)) if node.kind == "mean" else level)
+        if isinstance(node, Apply):
+            return self._folded_call(node.function, tuple(map(self._fold, node.arguments)))
+        return Number(float(self._steady.evaluate(node)))
+
+    def _folded_call(self, function: Any, arguments: tuple[Node, ...]) -> Node:
+        first, call = arguments[0], Apply(function, arguments)
+        if all(isinstance(argument, Number) for argument in arguments):
+            return Number(float(self._steady.evaluate(call)))
+        if function is choose and isinstance(first, Number):
+            return first if _is_missing(first) else arguments[1 if first.value else 2]
+        if function is default and _is_missing(first):
+            return arguments[1]
+        if function is default and (isinstance(first, Number) or _is_missing(arguments[1])):
+            return first
+        if function not in (*FORGIVING, _just_below) and any(map(_is_missing, arguments)):
+            return _MISSING
+        return call
+
+
+def _just_below(limit: Any, warn_above: Any) -> Any:
+    lowest = np.fmin(limit, warn_above)
+    return lowest * (1 - np.sign(lowest) * 2 * TOLERANCE)

@@ -1,0 +1,136 @@
+"""A simulated fleet of mixed vendors, with an hour and a half of history, and its telemetry."""
+
+import asyncio
+import datetime
+import json
+import time
+
+import numpy as np
+
+from gearwarden.broker.publisher import publishing
+from gearwarden.ledger import stored
+from gearwarden.ledger.axis import Axis
+from gearwarden.ledger.ledger import Ledger
+from gearwarden.ledger.profile import Profile
+from gearwarden.load.samples import SECOND_NS, Frames, Samples
+from gearwarden.store.ledgers import Write
+from gearwarden.store.store import Store
+from gearwarden.v1.telemetry_pb2 import TelemetryFrame
+from tests.support.axes import shipped_library
+
+MODELS = ("RA-40EC-121", "PQ050MS-81", "XQ060MA-71", "QXB-80E-121", "SWG-UO-25-100")
+FRAME_SAMPLES, PERIOD_NS = 500, SECOND_NS // 100
+HISTORY_SAMPLES = 90 * 60 * 100
+CYCLE_SAMPLES = 20 * FRAME_SAMPLES
+
+
+class Fleet:
+    """Every axis reports at 100 Hz. Sample 0 is the first after the history."""
+
+    def __init__(self, size):
+        self.ids = [f"line{n // 60}.robot{n // 6}.j{n % 6 + 1}" for n in range(size)]
+        self.start_ns = (time.time_ns() // SECOND_NS - 3600) * SECOND_NS
+        self._cycles = [self._cycle(model) for model in MODELS]
+        self._frames = {}
+
+    def samples(self, number, first, end):
+        index = np.arange(first, end)
+        speed, torque, surface = self._cycles[number % len(MODELS)][:, index % CYCLE_SAMPLES]
+        time_ns = self.start_ns + index * PERIOD_NS
+        return Samples(time_ns, speed, torque, {"surface_temperature_c": surface})
+
+    def frame(self, number, count):
+        """Protobuf messages concatenate, so the costly part is made once for each model."""
+        key = (number % len(MODELS), count)
+        if key not in self._frames:
+            part = self.samples(number, count * FRAME_SAMPLES, (count + 1) * FRAME_SAMPLES)
+            columns = {"time_ns": part.time_ns, "speed_rpm": part.speed_rpm}
+            columns |= {"torque_nm": part.torque_nm, **part.optional}
+            body = TelemetryFrame(**{name: values.tolist() for name, values in columns.items()})
+            self._frames = {k: v for k, v in self._frames.items() if k[1] == count}
+            self._frames[key] = body.SerializeToString()
+        return TelemetryFrame(axis_id=self.ids[number]).SerializeToString() + self._frames[key]
+
+    def frames(self, first, end):
+        for count in range(first, end):
+            for number, axis_id in enumerate(self.ids):
+                yield axis_id.encode(), self.frame(number, count)
+
+    def json_samples(self, first, end):
+        for index in range(first, end):
+            bodies = [self._json(self.samples(n, index, index + 1)) for n in range(len(MODELS))]
+            for number, axis_id in enumerate(self.ids):
+                body = bodies[number % len(MODELS)]
+                yield axis_id.encode(), f'{{"axis_id": "{axis_id}", {body[1:]}'.encode()
+
+    async def register(self, settings):
+        library, now_ns = shipped_library(), time.time_ns()
+        delivered = datetime.date.today() - datetime.timedelta(days=100)
+
+        def profile(number):
+            model = MODELS[number % len(MODELS)]
+            details = {"delivered": delivered, "commissioned": delivered, "silent_after_s": 86_400}
+            return Profile(library, Axis(id=self.ids[number], model=model, **details))
+
+        histories = []
+        for number in range(len(MODELS)):
+            ledger = Ledger.opened(profile(number), now_ns)
+            ledger.take(Frames.of(self.samples(number, -HISTORY_SAMPLES, 0)), now_ns)
+            assert not ledger.notes.alerts.open, ledger.notes.alerts.open
+            histories.append(stored.dump(ledger))
+        async with Store(settings) as store:
+            store.rules.library = library
+            await store.connection.redis.set(store.connection.keys.rules_in_force, store.rules.hash)
+            for start in range(0, len(self.ids), 1000):
+                ledgers = [
+                    stored.load(histories[n % len(MODELS)], lambda _, n=n: profile(n))
+                    for n in range(start, min(start + 1000, len(self.ids)))
+                ]
+                assert not await store.ledgers.write(Write.of(each, {}, now_ns) for each in ledgers)
+
+    async def assert_counted(self, settings, samples_each):
+        """Against sums taken straight from the samples."""
+        expected = []
+        for number in range(len(MODELS)):
+            sent = self.samples(number, -HISTORY_SAMPLES, samples_each)
+            speed_rpm, torque_nm = np.abs(sent.speed_rpm[:-1]), np.abs(sent.torque_nm[:-1])
+            turns = np.where(speed_rpm >= 0.1, speed_rpm, 0) * PERIOD_NS / SECOND_NS / 60
+            expected.append((len(sent), turns, torque_nm))
+        loads = {}
+        async with Store(settings) as store:
+            store.rules.library = shipped_library()
+            for start in range(0, len(self.ids), 1000):
+                found = await store.ledgers.read(self.ids[start : start + 1000])
+                for number, axis_id in enumerate(self.ids[start : start + 1000], start):
+                    totals = stored.load(found[axis_id], store.rules.profile).usage.totals()
+                    count, turns, torque_nm = expected[kind := number % len(MODELS)]
+                    if kind not in loads:
+                        loads[kind] = turns.sum(), (turns * torque_nm**totals.life_exponent).sum()
+                    assert totals.samples == count, axis_id
+                    np.testing.assert_allclose((totals.turns, totals.load), loads[kind], rtol=1e-9)
+
+    @staticmethod
+    def _cycle(model):
+        """Moves of 2 s in every 4 s, of varying size and with noise, inside the ratings."""
+        rated_nm = Profile(shipped_library(), Axis(id="a", model=model)).rated_torque_nm
+        random = np.random.default_rng(1)
+        time_s = np.arange(CYCLE_SAMPLES) / 100
+        phase, size = time_s % 4 * np.pi, random.uniform(0.5, 1, 25).repeat(400)
+        speed_rpm = np.where(phase < 2 * np.pi, 18 * size * np.sin(phase), 0)
+        torque_nm = rated_nm * (0.7 * size * np.cos(phase) + random.normal(0, 0.02, len(phase)))
+        return np.array([speed_rpm.round(3), torque_nm.round(2), (33 + np.sin(time_s)).round(1)])
+
+    @staticmethod
+    def _json(sample):
+        moment = datetime.datetime.fromtimestamp(sample.time_ns[0] / SECOND_NS, datetime.UTC)
+        values = {"speed_rpm": sample.speed_rpm, "torque_nm": sample.torque_nm, **sample.optional}
+        return json.dumps({"time": moment.isoformat(), **{k: v[0] for k, v in values.items()}})
+
+
+def publish(settings, messages):
+    async def send():
+        async with publishing(settings) as publisher:
+            for key, value in messages:
+                await publisher.send(key, value)
+
+    asyncio.run(send())
