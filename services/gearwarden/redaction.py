@@ -6,7 +6,11 @@ from collections.abc import Iterable
 MASK = "***"
 # A shorter one would blank ordinary words, and the blanks would spell it out.
 _SHORTEST = 6
-_SHAPES = re.compile(r"gw1_[A-Za-z0-9_-]{20,}|(?<=://)[^/\s]{1,500}(?=@)")
+_SHAPES = re.compile(
+    r"gw1_[A-Za-z0-9_-]{20,}"  # a token
+    r"|v1\.[0-9]{1,12}\.[0-9a-f]{64}"  # a sign-in
+    r"|(?<=://)[^/\s]{1,500}(?=@)"  # a URL's user and password
+)
 
 _known: list[str] = []
 
@@ -17,7 +21,7 @@ def hide(secrets: Iterable[str]) -> None:
 
 
 def redacted(text: str) -> str:
-    """Without the secrets in the settings, anything shaped like a token, or a URL's user."""
+    """Without the secrets in the settings, or anything shaped like one."""
     for secret in _known:
         text = text.replace(secret, MASK)
     return _SHAPES.sub(MASK, text)

@@ -257,8 +257,12 @@ class Settings(Strict):
         return f"{self.namespace}-monitor"
 
 
-# How to reach a site's own Kafka and Redis, which `gearwarden up` keeps from its own.
-SITE_ONLY = tuple(name for name in Settings.model_fields if name.startswith(("kafka_", "redis_")))
+# What `gearwarden up` ignores: above all, the credentials for a site's own Kafka and Redis.
+SITE_ONLY = (
+    *(name for name in Settings.model_fields if name.startswith(("kafka_", "redis_"))),
+    "worker_http",
+    "drain_delay_s",
+)
 
 
 def read_settings(ignoring: Collection[str] = ()) -> Settings:

@@ -28,7 +28,7 @@ TOKEN, ENTRIES = make_tokens(screen="read", planner="write", hasty="read", greed
 UNKNOWN, _ = tokens.new_token("planner", "write")
 MOST_BYTES, MOST_STREAMS, RATE_PER_S = 65_536, 8, 20
 # Stated here and not read from the code, so that opening a route or a call is a decision.
-PUBLIC = {"/healthz", "/readyz", "/readyz/api", "/sign-in", "/sign-out", "/static"}
+PUBLIC = {"/healthz", "/readyz", "/readyz/api", "/sign-in", "/sign-out", "/static/{name}"}
 READING_VERBS = ("Get", "List", "Watch", "Select", "Check", "Compare", "Configure")
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 
@@ -89,7 +89,7 @@ def test_each_call_needs_a_token_with_its_role(site, call):
 
 @pytest.mark.parametrize("route", GUARDED, ids=lambda route: " ".join(route[:2]))
 def test_each_route_needs_a_token_with_its_role(site, route):
-    method, pattern, access = route
+    method, pattern, _ = route
     reader, writer = (site.spare[f"{role}{ROUTES.index(route)}"] for role in ("read", "write"))
 
     def status(token):
@@ -97,11 +97,11 @@ def test_each_route_needs_a_token_with_its_role(site, route):
         return fetch(site.settings.http, method, path, bearer(token)).status
 
     assert status(None) == status(UNKNOWN) == 401
-    if access == "write":
-        assert method not in ("GET", "HEAD")
-        assert status(reader) == 403
-    else:
+    computes = pattern == "/configurator" or pattern.rpartition("/")[2].startswith(READING_VERBS)
+    if method in ("GET", "HEAD") or computes:
         assert status(reader) not in (401, 403)
+    else:
+        assert status(reader) == 403
     assert status(writer) not in (401, 403)
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from gearwarden import tokens
 from gearwarden.api.gate import Allowance, Caller, Gate
 from gearwarden.errors import LimitError, UnauthenticatedError
+from gearwarden.redaction import redacted
 from gearwarden.settings import Settings
 from tests.support import manual
 
@@ -36,6 +37,10 @@ def test_a_sign_in_cannot_be_prolonged_and_ends_with_its_token():
     assert tokens.grant_of_sign_in(GRANTS, proof, 2000) is None
     assert tokens.grant_of_sign_in(GRANTS, proof.replace(".2000.", ".3000."), 1999) is None
     assert tokens.grant_of_sign_in(GRANTS[:1], proof, 1999) is None
+
+
+def test_a_token_and_a_sign_in_are_blanked_by_their_shape():
+    assert redacted(f"Bearer {TOKEN}; c={tokens.sign_in(TOKEN, 2000)}") == "Bearer ***; c=***"
 
 
 def test_neither_what_the_server_stores_nor_a_sign_in_serves_as_the_token():
