@@ -133,6 +133,101 @@ checks:
     source: max_tilt_arcmin in the duty
     advice: Take a stiffer bearing or a larger frame, or shorten the overhang.
 
+  # A measured load in place of a duty. These thresholds are Gearwarden's choice.
+
+  - id: recorded_time
+    title: Time that a record needs to show a duty
+    when: given(recorded_s)
+    demand: 300
+    limit: recorded_s
+    severity: warn
+    sizes: false
+    unit: s
+    source: sizing from a measured load
+    advice: The verdict holds only if the record is a whole cycle with its pauses. Record for longer.
+
+  - id: recorded_motion
+    title: Motion that a record needs to show a load
+    when: given(recorded_moving_s)
+    demand: 30
+    limit: recorded_moving_s
+    severity: warn
+    sizes: false
+    unit: s
+    source: sizing from a measured load
+    advice: The verdict holds only if the record has the heaviest move. Record more of the work.
+
+  - id: recorded_shocks
+    title: Recorded shocks above the acceleration limit
+    when: given(recorded_s)
+    demand: default(recorded_shocks, 0)
+    limit: 0
+    severity: warn
+    sizes: false
+    source: sizing from a measured load
+    advice: >-
+      They are judged as emergency stops that go on at this rate. If they are part of the work,
+      take a frame whose acceleration limit is above them.
+
+  # An axis against its design duty. Each limit is the most that the design cycle itself can
+  # reach, wherever in it the window or the ledger starts; the margins are Gearwarden's choice.
+
+  - id: design_wear
+    title: Wear in ten minutes against the design's hardest ten
+    judges: [window]
+    when: given(design_window_fatigue)
+    demand: >-
+      100 * cycle_mean_speed_rpm * window_observed_s / 60
+      * mean(torque_nm, life_exponent) ** life_exponent / design_window_fatigue
+    limit: 125
+    severity: warn
+    silent: true
+    hysteresis: 10
+    clear_after_s: 1800
+    unit: "%"
+    source: design_duty of the axis
+    advice: Lower the torque or the speed.
+
+  # Catches a long cycle whose pauses have shrunk, which no window can tell from its hardest part.
+  - id: design_total_wear
+    title: Wear so far against the design's
+    judges: [ledger]
+    when: given(design_fatigue_per_s)
+    demand: 100 * fatigue_load / (design_fatigue_per_s * max(observed_s, 3600) + design_fatigue_lead)
+    limit: 125
+    severity: warn
+    silent: true
+    hysteresis: 10
+    unit: "%"
+    source: design_duty of the axis
+    advice: Lower the torque, or lengthen the pauses.
+
+  - id: design_torque
+    title: Peak torque against the design's
+    judges: [window]
+    when: given(design_peak_torque_nm)
+    demand: peak_torque_nm
+    limit: 1.15 * design_peak_torque_nm
+    severity: warn
+    silent: true
+    clear_after_s: 1800
+    unit: Nm
+    source: design_duty of the axis
+    advice: Lower the load or the acceleration.
+
+  - id: design_speed
+    title: Peak speed against the design's
+    judges: [window]
+    when: given(design_peak_speed_rpm)
+    demand: peak_speed_rpm
+    limit: 1.15 * design_peak_speed_rpm
+    severity: warn
+    silent: true
+    clear_after_s: 1800
+    unit: rpm
+    source: design_duty of the axis
+    advice: Slow the axis.
+
   # An axis's totals. The vendor's formulas give them; warning at 80 % is Gearwarden's choice.
 
   - id: life_used
@@ -248,6 +343,15 @@ checks:
     advice: Set the sender's clock, and check that numeric stamps are in seconds.
 
 consequences:
+  - id: above_design
+    any: [design_wear.warn, design_total_wear.warn, design_torque.warn, design_speed.warn]
+    alert: warning
+    title: The axis is driven harder than it was sized for
+    source: design_duty of the axis
+    advice: >-
+      Look for a heavier load, a faster cycle or rising friction. If the new duty is to stay, check
+      the reducer with `gearwarden axes right-size`, and register the new design duty.
+
   - id: warranty_at_risk
     all: [outside_ratings, warranty.in_force]
     alert: critical

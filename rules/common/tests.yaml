@@ -245,3 +245,83 @@ tests:
     timeline:
       - {send: *move, ahead_s: 100000000, expect: {alerts: {clock_ahead: warning}, ledger: {observed_s: 0}}}
       - {send: *move, expect: {alerts: {clock_ahead: none}, ledger: {observed_s: 4}}}
+
+  - name: A record of five minutes with half a minute of motion is enough
+    model: RA-20EA-160
+    recording: [{send: [{time_s: 3, speed_rpm: 15, torque_nm: 120}, {time_s: 27}], repeat: 10}]
+    expect:
+      verdict: PASS
+      checks: {recorded_time: PASS, recorded_motion: PASS, recorded_shocks: PASS}
+
+  - name: A shorter record cannot give a plain pass
+    model: RA-20EA-160
+    recording: [{send: [{time_s: 2.9, speed_rpm: 15, torque_nm: 120}, {time_s: 27}], repeat: 10}]
+    expect: {verdict: CONDITIONAL, checks: {recorded_time: WARN, recorded_motion: WARN}}
+
+  # The acceleration limit is 412 Nm. 775 × (833 / 600)^(10/3) / (40 × 15 / 60 × 0.1) = 2,314
+  # such shocks are allowed, and one comes in every 2 h of motion.
+  - name: A rare shock is counted against the allowed number
+    model: RA-20EA-160
+    recording: &one_shock
+      - {send: [{time_s: 7199.9, speed_rpm: 15, torque_nm: 100}], every_s: 5}
+      - {send: [{time_s: 0.1, speed_rpm: 15, torque_nm: 600}, {time_s: 1}]}
+    conditions: {required_life: {moving_hours: 4600}}
+    expect:
+      verdict: CONDITIONAL
+      checks: {recorded_shocks: WARN, accel_torque: PASS, momentary_torque: PASS, shock_count: PASS}
+      limits: {shock_count: 2314}
+
+  - name: Over a longer life, the same rate of shocks is too much
+    model: RA-20EA-160
+    recording: *one_shock
+    conditions: {required_life: {moving_hours: 4700}}
+    expect: {verdict: FAIL, checks: {shock_count: FAIL}}
+
+  - name: Within a larger frame's acceleration limit it is no shock
+    model: RA-40EA-152
+    recording: *one_shock
+    expect: {verdict: PASS, checks: {recorded_shocks: PASS, shock_count: SKIPPED}}
+
+  # Wear goes with torque^(10/3): 106 % of the torque is 121 % of the wear, and 108 % is 129 %.
+  - name: Wear beyond the design's raises one alert, which ends when the load is back
+    model: RA-20EA-160
+    axis: {design_duty: {segments: *move}}
+    timeline:
+      - send: [{time_s: 1, speed_rpm: 15, torque_nm: 127.2}, {time_s: 3}]
+        repeat: 900
+        expect:
+          checks: &as_designed
+            {design_wear: PASS, design_total_wear: PASS, design_torque: PASS, design_speed: PASS}
+          alerts: {above_design: none}
+      - send: [{time_s: 1, speed_rpm: 15, torque_nm: 129.6}, {time_s: 3}]
+        repeat: 180
+        expect:
+          checks: {design_wear: WARN, design_total_wear: PASS}
+          alerts: {above_design: warning, design_wear: none}
+      - {send: *move, repeat: 700, expect: {alerts: {above_design: none}}}
+
+  - name: A long cycle is as designed from any start, until its pause is cut
+    model: RA-20EA-160
+    axis:
+      design_duty:
+        segments:
+          - {time_s: 5400, speed_rpm: 0, torque_nm: 0}
+          - &long_work {time_s: 1800, speed_rpm: 15, torque_nm: 120}
+    timeline:
+      - {send: [*long_work], every_s: 5, expect: {checks: *as_designed}}
+      - {send: [{time_s: 5400}, *long_work], every_s: 5, expect: {checks: *as_designed}}
+      - send: [{time_s: 900}, *long_work]
+        every_s: 5
+        repeat: 2
+        expect: {checks: {design_wear: PASS, design_total_wear: WARN}, alerts: {above_design: warning}}
+
+  - name: Peaks more than 15 % above the design's
+    model: RA-20EA-160
+    axis: {design_duty: {segments: *move}}
+    timeline:
+      - send: [{time_s: 1, torque_nm: 138}, {time_s: 1, speed_rpm: 17.25, torque_nm: 10}]
+        repeat: 200
+        expect: {checks: *as_designed}
+      - send: [{time_s: 1, torque_nm: 139}, {time_s: 1, speed_rpm: 17.3, torque_nm: 10}]
+        repeat: 60
+        expect: {checks: {design_torque: WARN, design_speed: WARN}, alerts: {above_design: warning}}

@@ -16,6 +16,7 @@ from gearwarden.ledger.stored import Fields
 from gearwarden.load.converter import Carry
 from gearwarden.messages import plain
 from gearwarden.messages.fleet import axis_response
+from gearwarden.messages.right_size import answer_right_size
 from gearwarden.store.ledgers import MILLISECOND_NS, REVISION, Write
 from gearwarden.v1 import fleet_pb2 as pb
 
@@ -49,6 +50,11 @@ async def axis_status(context: Context, axis_id: str, reducer_number: int = 0) -
 
 async def get_axis(context: Context, request: pb.GetAxisRequest) -> pb.GetAxisResponse:
     return axis_response(await axis_status(context, request.id, request.reducer_number))
+
+
+async def right_size(context: Context, request: pb.RightSizeRequest) -> pb.RightSizeResponse:
+    status = await axis_status(context, request.id, request.reducer_number)
+    return await asyncio.to_thread(answer_right_size, context.library, status, request)
 
 
 async def list_axes(context: Context, request: pb.ListAxesRequest) -> pb.ListAxesResponse:
@@ -165,6 +171,6 @@ async def remove_axis(context: Context, request: pb.RemoveAxisRequest) -> pb.Rem
 CALLS = calls_of(
     pb,
     "FleetService",
-    read={"GetAxis": get_axis, "ListAxes": list_axes},
+    read={"GetAxis": get_axis, "ListAxes": list_axes, "RightSize": right_size},
     write={"RegisterAxis": register_axis, "RecordService": record_work, "RemoveAxis": remove_axis},
 )

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 
 from gearwarden.api.calls import Context, calls_of
+from gearwarden.api.traces import size_trace
 from gearwarden.messages.selection import (
     answer_check,
     answer_compare,
@@ -57,5 +58,11 @@ async def configure(
 CALLS = calls_of(
     pb,
     "SelectionService",
-    read={"Select": select, "Check": check, "Compare": compare, "Configure": configure},
+    read={
+        "Select": select,
+        "Check": check,
+        "Compare": compare,
+        "Configure": configure,
+        "SizeTrace": size_trace,
+    },
 )

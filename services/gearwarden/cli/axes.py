@@ -10,6 +10,7 @@ import click
 from gearwarden.cli.axis_tables import moment, print_axis, print_fleet
 from gearwarden.cli.client import TIMEOUT_S, all_pages, by_option, channel
 from gearwarden.cli.output import json_option, print_json, say
+from gearwarden.cli.right_size import right_size
 from gearwarden.cli.times import MOMENT
 from gearwarden.errors import InputError
 from gearwarden.ledger.axis import Axis
@@ -85,6 +86,9 @@ def show(axis_id: str, reducer: int | None, as_json: bool) -> None:
     with channel() as opened:
         reply = FleetServiceStub(opened).GetAxis(request, timeout=TIMEOUT_S)
     (print_json if as_json else print_axis)(reply)
+
+
+axes.add_command(right_size)
 
 
 @axes.command()

@@ -101,6 +101,7 @@ def print_axis(axis: fleet_pb2.GetAxisResponse) -> None:
         **{name: readable(value) for name, value in sorted(axis.latest.items())},
     }
     print_table(["Figure", ">Value"], ([name, value] for name, value in figures.items() if value))
+    _print_design(axis)
     say(f"\nWarranty: {_warranty(axis)}")
     lines = [clock.description for clock in axis.warranty.clocks] + list(axis.warranty.notes)
     for line in dict.fromkeys(lines):
@@ -114,6 +115,24 @@ def print_axis(axis: fleet_pb2.GetAxisResponse) -> None:
     _print_history(axis)
     for note in axis.notes:
         say(f"\nNote: {note}")
+
+
+def _print_design(axis: fleet_pb2.GetAxisResponse) -> None:
+    if axis.design:
+        say()
+        print_table(
+            ["Against the design", ">Designed", ">Measured", "Unit", ">Share"],
+            (
+                [
+                    each.title,
+                    readable(each.designed),
+                    readable(each.measured) if each.HasField("measured") else "",
+                    each.unit,
+                    f"{each.percent:,.0f} %" if each.HasField("percent") else "",
+                ]
+                for each in axis.design
+            ),
+        )
 
 
 def _print_history(axis: fleet_pb2.GetAxisResponse) -> None:

@@ -8,14 +8,17 @@ from typing import Any
 import click
 
 from gearwarden.cli import sizing_tables as tables
-from gearwarden.cli.output import EXIT_FAIL, json_option, print_json
+from gearwarden.cli.measured import CONDITIONS_HELP, read_conditions
+from gearwarden.cli.output import EXIT_FAIL, json_option, print_json, say
+from gearwarden.cli.progress import reading
 from gearwarden.document import read_document
 from gearwarden.errors import InputError
-from gearwarden.load.duty import Duty
+from gearwarden.load.duty import Conditions, Duty
+from gearwarden.load.measured import MeasuredDuty
 from gearwarden.messages.selection import check_response, compare_response, select_response
 from gearwarden.rulebook.decisions import Verdict
-from gearwarden.rulebook.library import load_library
-from gearwarden.schema import Location, validate
+from gearwarden.rulebook.library import Library, load_library
+from gearwarden.schema import validate
 from gearwarden.sizing.case import Case
 from gearwarden.sizing.check import MOST_COMPARED
 from gearwarden.sizing.check import check as check_model
@@ -36,15 +39,29 @@ _FILTER_FLAGS: dict[str, tuple[str, str]] = {
     "max_lost_motion_arcmin": ("--max-lost-motion", "In arcmin."),
 }
 
+_TYPED_SUFFIXES = (".yaml", ".yml", ".json")
+_FILE = click.Path(path_type=Path)
+
 Command = Callable[..., None]
+
+
+def condition_options(command: Command) -> Command:
+    for decorate in (
+        click.option("--reliability", type=float, help="From 90 to 99 %; replaces the duty's."),
+        click.option("--safety-factor", type=float, help="On every load; replaces the duty's."),
+        click.option("--conditions", type=_FILE, help=CONDITIONS_HELP),
+    ):
+        command = decorate(command)
+    return command
 
 
 def duty_options(command: Command) -> Command:
     """The DUTY argument and the options that `read_case` takes."""
     for decorate in (
-        click.option("--reliability", type=float, help="From 90 to 99 %; replaces the duty's."),
-        click.option("--safety-factor", type=float, help="On every load; replaces the duty's."),
-        click.argument("duty", type=click.Path(path_type=Path)),
+        condition_options,
+        click.option("--axis", metavar="ID", help="Which axis, if the axes file has several."),
+        click.option("--axes", type=_FILE, help="Reads DUTY as a recording with these signals."),
+        click.argument("duty", type=_FILE),
     ):
         command = decorate(command)
     return command
@@ -62,20 +79,59 @@ def filter_options(command: Command) -> Command:
     return command
 
 
-def read_case(duty: Path, safety_factor: float | None, reliability: float | None) -> Case:
+def read_case(
+    duty: Path,
+    safety_factor: float | None,
+    reliability: float | None,
+    axes: Path | None = None,
+    axis: str | None = None,
+    conditions: Path | None = None,
+    library: Library | None = None,
+) -> Case:
+    flagged = flagged_conditions(safety_factor, reliability)
+    if axes:
+        return _case_of_recording(library or load_library(), duty, axes, axis, conditions, flagged)
+    if axis or conditions:
+        flag = "--axis" if axis else "--conditions"
+        raise InputError(flag, "is for a recording, which needs --axes")
+    try:
+        document = read_document(duty)
+        if isinstance(document.data, dict) and "measured" in document.data:
+            kept = document.parse(MeasuredDuty)
+            return Case.recorded(kept.measured, kept.overlaid(flagged), f"{duty}: ")
+        stated = document.parse(Duty)
+    except InputError as error:
+        if duty.suffix.lower() in _TYPED_SUFFIXES or not duty.is_file():
+            raise
+        hint = "If this is a recording, give --axes; `gearwarden inspect` writes that file."
+        raise InputError(error.place, f"{error.cause}\n{hint}") from None
+    return Case.of(stated.model_copy(update=flagged.model_dump(exclude_unset=True)), f"{duty}: ")
+
+
+def flagged_conditions(safety_factor: float | None, reliability: float | None) -> Conditions:
     flags = {"safety_factor": "--safety-factor", "reliability_percent": "--reliability"}
     given = zip(flags, (safety_factor, reliability), strict=True)
-    replaced = {name: value for name, value in given if value is not None}
-    document = read_document(duty)
+    stated = {name: value for name, value in given if value is not None}
+    return validate(Conditions, stated, lambda at: flags[str(at[0])])
 
-    def place(location: Location) -> str:
-        from_flag = location and location[0] in replaced
-        return flags[str(location[0])] if from_flag else document.place(location)
 
-    stated = document.parse(Duty)
-    return Case.of(
-        validate(Duty, dict(stated) | replaced, place) if replaced else stated, f"{duty}: "
-    )
+def _case_of_recording(
+    library: Library,
+    path: Path,
+    axes: Path,
+    axis: str | None,
+    conditions: Path | None,
+    flagged: Conditions,
+) -> Case:
+    # The table library is slow to load, and a typed duty does not need it.
+    from gearwarden.recordings.measuring import measure_file
+
+    stated = read_conditions(conditions).overlaid(flagged)
+    with reading(path) as progress:
+        found = measure_file(path, axes, library, axis, progress)
+    for warning in found.warnings:
+        say(f"warning: {warning}", err=True)
+    return Case.recorded(found.load, found.conditions.overlaid(stated))
 
 
 def read_filter(options: dict[str, Any]) -> Filter:
@@ -91,8 +147,9 @@ def read_filter(options: dict[str, Any]) -> Filter:
 @json_option
 def check(model: str, show_working: bool, as_json: bool, **options: Any) -> None:
     """Judge MODEL against the DUTY file by its vendor's rules."""
-    case = read_case(**options)
-    assessment = check_model(load_library(), model, case, show_working=show_working)
+    library = load_library()
+    case = read_case(**options, library=library)
+    assessment = check_model(library, model, case, show_working=show_working)
     if as_json:
         print_json(check_response(assessment, case))
     else:
@@ -110,12 +167,13 @@ def check(model: str, show_working: bool, as_json: bool, **options: Any) -> None
 @json_option
 def select(limit: int | None, page: int, all_rejected: bool, as_json: bool, **options: Any) -> None:
     """Rank all models for the DUTY file, the smallest adequate frame first."""
-    wanted, case = read_filter(options), read_case(**options)
+    library = load_library()
+    wanted, case = read_filter(options), read_case(**options, library=library)
     if limit is None:
         limit = 0 if as_json else tables.ROWS_SHOWN
     if page > 1 and not limit:
         raise InputError("--page", "needs a --limit above 0")
-    selection = select_models(load_library(), case, wanted, limit or None, (page - 1) * limit)
+    selection = select_models(library, case, wanted, limit or None, (page - 1) * limit)
     if as_json:
         print_json(select_response(selection, case))
     else:
@@ -129,11 +187,13 @@ def select(limit: int | None, page: int, all_rejected: bool, as_json: bool, **op
 @duty_options
 @json_option
 def compare(models: tuple[str, ...], as_json: bool, **options: Any) -> None:
-    case = read_case(**options)
-    comparison = compare_models(load_library(), models, case)
+    library = load_library()
+    case = read_case(**options, library=library)
+    comparison = compare_models(library, models, case)
     if as_json:
         print_json(compare_response(comparison, case))
     else:
+        tables.print_cycle(case)
         tables.print_comparison(comparison)
     fits = any(result.verdict != Verdict.FAIL for result in comparison.results)
     sys.exit(0 if fits else EXIT_FAIL)

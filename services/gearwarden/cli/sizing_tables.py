@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from gearwarden.cli.measured import print_measurement
 from gearwarden.cli.output import print_table, say
+from gearwarden.messages.measured import measurement
 from gearwarden.rulebook.checks import Status
 from gearwarden.sizing.case import Case
 from gearwarden.sizing.results import (
@@ -22,6 +24,8 @@ _COMPARED_QUANTITIES = ("life_moving_h", "life_years", "tilt_arcmin", "motor_tor
 
 
 def print_cycle(case: Case) -> None:
+    if measured := measurement(case):
+        print_measurement(measured)
     if case.derived_segments:
         print_table(
             [">Time, s", ">Mean speed, rpm", ">Torque, Nm"],

@@ -6,9 +6,13 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gearwarden.load.conversion import Conversion
-from gearwarden.load.duty import ExternalLoad, Figure, Motor, NotNegative
+from gearwarden.load.duty import Conditions, Duty, ExternalLoad, Figure, Motor, NotNegative
 from gearwarden.rulebook.schema import DateName, ServiceKind
 from gearwarden.schema import Strict
+
+# The design duty is stored with the ledger, and read whenever the ledger is.
+MOST_DESIGN_SEGMENTS = 200
+_MOST_DESIGN_BYTES = 64 << 10
 
 
 def _printable(text: str) -> str:
@@ -25,6 +29,16 @@ def _written_as_date(value: object) -> object:
         except ValueError:
             raise ValueError(f"should be a date such as 2026-03-01, not {value[:40]!r}") from None
     return value
+
+
+def _small_enough(duty: Duty) -> Duty:
+    if len(duty.segments) > MOST_DESIGN_SEGMENTS:
+        raise ValueError(
+            f"has more than {MOST_DESIGN_SEGMENTS} segments; merge those that are alike"
+        )
+    if len(duty.model_dump_json(exclude_none=True)) > _MOST_DESIGN_BYTES:
+        raise ValueError(f"is larger than {_MOST_DESIGN_BYTES >> 10} KiB")
+    return duty
 
 
 AxisId = Annotated[str, Field(min_length=1, max_length=128), AfterValidator(_printable)]
@@ -72,6 +86,18 @@ class Axis(Strict):
     figures: list[Figure] = Field(default=[], max_length=20)
     fixed_member: Literal["case", "flange"] | None = None
     conversion: Conversion | None = None  # of its live telemetry
+    design_duty: Annotated[Duty, AfterValidator(_small_enough)] | None = None
+
+    @property
+    def conditions(self) -> Conditions:
+        """What it is sized under: the design's conditions, but for those that it states itself."""
+        names = ("motor", "external_load", "figures", "fixed_member")
+        own = Conditions(**{name: value for name in names if (value := getattr(self, name))})
+        design = self.design_duty or Conditions()
+        if self.motor and design.motor:
+            motor = design.motor.model_copy(update=self.motor.model_dump(exclude_none=True))
+            own = own.overlaid(Conditions(motor=motor))
+        return design.overlaid(own)
 
 
 class ServiceRequest(Strict):

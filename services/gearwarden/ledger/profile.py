@@ -9,6 +9,7 @@ import numpy as np
 
 from gearwarden.errors import InputError
 from gearwarden.ledger.axis import Axis
+from gearwarden.ledger.design import Design
 from gearwarden.load.converter import Converter, Drive
 from gearwarden.load.duty import ExternalLoad
 from gearwarden.load.samples import SECOND_NS, Samples
@@ -29,7 +30,8 @@ class Profile:
         self.axis = axis
         self.model = match.code
         self.family = match.family
-        self.pack = library.packs[match.family]
+        pack = library.packs[match.family]
+        self.pack = pack if axis.design_duty else pack.without_design_checks
         self.catalog_hash = library.catalog.hash
         # Without a bore in the code, the smallest that takes the motor's shaft.
         shaft_mm = axis.motor.shaft_mm if axis.motor else None
@@ -59,6 +61,11 @@ class Profile:
             or not self.scope(self.sample_values(rated) | steady).value("life_moving_h") > 0
         ):
             raise InputError(f"{place}model", f"the rules give no life for {self.model}")
+        self.design = None
+        if duty := axis.design_duty:
+            require_usable(duty.figures, library, f"{place}design_duty.figures")
+            self.design = Design(duty, self.life_exponent, axis.max_gap_s)
+            self._stated |= self.design.values
         self.converter = Converter(axis.conversion, self.drive, place) if axis.conversion else None
 
     @property
@@ -73,6 +80,9 @@ class Profile:
 
     def scope(self, values: Mapping[str, Values]) -> Scope:
         return self.pack.scope(self.row, LoadSummary({**self._stated, **values}), self._supplied)
+
+    def design_scope(self, design: Design) -> Scope:
+        return self.pack.scope(self.row, design.load, self._supplied)
 
     def constant(self, name: str) -> float:
         """A figure or quantity that does not depend on the load; NaN if there is none."""

@@ -1,7 +1,7 @@
 """The torque by speed histogram, from which a measured axis can be sized against other models.
 
 Bins are half an octave wide: their edges run 1, 1.5, 2, 3, 4, 6 and so on. Each keeps its own
-cubic mean torque, so the width costs next to nothing in life under any vendor's exponent.
+sums of turns·T^3 and turns·T^(10/3), so the width costs nothing in life under either exponent.
 """
 
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ import numpy as np
 
 from gearwarden.ledger.minutes import Wear
 from gearwarden.ledger.tally import Tally
-from gearwarden.load.summary import Floats, Spectrum
+from gearwarden.load.summary import Floats
 
-TIME_S, TURNS, CUBE, SQUARE = range(4)
-SUMS = 4
+TIME_S, TURNS, CUBE, SQUARE, ROLLER = range(5)
+SUMS = 5
 
 # A float's exponent and first mantissa bit number the half octaves.
 _SHIFT = 51
@@ -34,6 +34,12 @@ def _edge(bins: Any) -> Floats:
 _FIRST_SPEED_BIN = int(_bin(_SLOWEST_RPM)) - 1
 
 
+def weights_of(wear: Wear) -> tuple[Floats, ...]:
+    square = np.square(wear.torque_nm)
+    cube = wear.turns * square * wear.torque_nm
+    return wear.time_s, wear.turns, cube, wear.time_s * square, cube * np.cbrt(wear.torque_nm)
+
+
 def spectrum_of(wear: Wear, rated_torque_nm: float) -> Tally:
     lowest_nm = rated_torque_nm * _LOWEST_SHARE
     offset = int(_bin(lowest_nm)) * _SPEED_BINS
@@ -42,9 +48,7 @@ def spectrum_of(wear: Wear, rated_torque_nm: float) -> Tally:
     cell *= wear.moving
     torque_nm = np.minimum(np.maximum(wear.torque_nm, lowest_nm), rated_torque_nm * _HIGHEST_SHARE)
     cell += _bin(torque_nm) * _SPEED_BINS - offset
-    square = np.square(wear.torque_nm)
-    weights = (wear.time_s, wear.turns, wear.turns * square * wear.torque_nm, wear.time_s * square)
-    cells = np.array([np.bincount(cell, weight) for weight in weights], dtype=float)
+    cells = np.array([np.bincount(cell, weight) for weight in weights_of(wear)], dtype=float)
     used = cells[TIME_S].nonzero()[0]
     return Tally(used + offset, cells[:, used], SUMS)
 
@@ -75,9 +79,7 @@ def cells_of(spectrum: Tally) -> list[Cell]:
     return [Cell(*fields) for fields in zip(*(column.tolist() for column in columns), strict=True)]
 
 
-def as_levels(spectrum: Tally) -> Spectrum:
-    """Each bin as one steady level."""
-    time_s, turns, cube, square = spectrum.cells
-    with np.errstate(all="ignore"):
-        torque_nm = np.where(turns > 0, np.cbrt(cube / turns), np.sqrt(square / time_s))
-    return Spectrum(time_s, {"speed_rpm": turns * 60 / time_s, "torque_nm": torque_nm})
+def by_torque(spectrum: Tally) -> Tally:
+    """Without the speed bins, as life depends on speed through the turns alone."""
+    torque_bin, speed_bin = np.divmod(spectrum.keys, _SPEED_BINS)
+    return Tally(torque_bin * (speed_bin > 0), spectrum.cells, SUMS).plus()

@@ -16,6 +16,7 @@ from gearwarden.load.segment import field_error
 from gearwarden.schema import Strict
 
 MAX_SEGMENTS = 100_000
+MOTION_FIELDS = ("segments", "mechanism", "move", "quick_selection")
 # Less travel than this, in rpm·s, is lost in the arithmetic of a mean.
 _LEAST_TRAVEL = 1e-12
 
@@ -91,6 +92,15 @@ class Conditions(Strict):
     motor: Motor | None = None
     fixed_member: Literal["case", "flange"] | None = None
     figures: list[Figure] = Field(default=[], max_length=1000)
+
+    def overlaid(self, other: "Conditions") -> "Conditions":
+        """With what the other states in place of its own. Figures add up."""
+        stated = {
+            name: getattr(each, name)
+            for each in (self, other)
+            for name in each.model_fields_set & Conditions.model_fields.keys()
+        }
+        return Conditions.model_construct(**stated | {"figures": self.figures + other.figures})
 
 
 class Duty(Conditions):

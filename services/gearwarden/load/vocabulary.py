@@ -57,8 +57,27 @@ CONDITION_VALUES = {
     "case_rotates": "",
 }
 
+# Of a measured load that stands for a duty.
+RECORD_VALUES = {
+    "recorded_s": "s",
+    "recorded_moving_s": "s",
+    # Excursions above the variant's shock threshold, where they are rare and brief.
+    "recorded_shocks": "",
+}
+
+# Of the duty that a monitored axis was sized for. Fatigue is Σ turns·|T|^life_exponent.
+DESIGN_VALUES = {
+    "design_fatigue_per_s": "",
+    "design_fatigue_lead": "",  # the most by which any stretch of the cycle exceeds that rate
+    "design_window_fatigue": "",  # in the cycle's hardest window
+    "design_peak_torque_nm": "Nm",
+    "design_peak_speed_rpm": "rpm",
+}
+
 # A monitored axis's running totals.
 LEDGER_VALUES = {
+    "observed_s": "s",
+    "fatigue_load": "",
     "life_used": "",
     "shock_budget_used": "",
     "bearing_life_used": "",
@@ -77,6 +96,7 @@ WINDOW_VALUES = {
 }
 
 INPUTS = SEGMENT_VALUES | SUMMARY_VALUES | CONDITION_VALUES | LEDGER_VALUES | WINDOW_VALUES
+INPUTS |= RECORD_VALUES | DESIGN_VALUES
 
 _STATED_AS = {
     "required_years": "required_life",

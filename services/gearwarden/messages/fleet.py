@@ -1,11 +1,13 @@
 """An axis's status as a protobuf message."""
 
 import datetime
+import math
+from collections.abc import Iterator
 
 from gearwarden.ledger.evidence import Excursion
 from gearwarden.ledger.ledger import ServiceRecord
 from gearwarden.ledger.status import AxisStatus
-from gearwarden.load.samples import SECOND_NS
+from gearwarden.load.samples import HOUR_NS, SECOND_NS
 from gearwarden.messages import plain
 from gearwarden.messages.alerts import alert_message
 from gearwarden.v1 import fleet_pb2 as pb
@@ -50,7 +52,33 @@ def axis_response(status: AxisStatus, *, with_history: bool = True) -> pb.GetAxi
         catalog_hash=profile.catalog_hash,
         vendor=profile.family.manifest.vendor,
         registered_by=ledger.notes.registered_by,
+        design=_against_design(status),
     )
+
+
+def _against_design(status: AxisStatus) -> Iterator[pb.DesignFigure]:
+    profile, totals = status.ledger.profile, status.totals
+    if not profile.design:
+        return
+    duty = 100 * totals.moving_ns / totals.observed_ns if totals.observed_ns else math.nan
+    life_h = totals.observed_ns / HOUR_NS / totals.life_used if totals.life_used else math.nan
+    scope = profile.design_scope(profile.design)
+    for name, title, unit, measured in (
+        ("duty_percent", "Duty", "%", duty),
+        ("mean_speed_rpm", "Mean speed", "rpm", status.mean_speed_rpm),
+        ("peak_speed_rpm", "Peak speed", "rpm", totals.peak_speed_rpm),
+        ("mean_torque_nm", "Mean torque", "Nm", status.mean_torque_nm),
+        ("peak_torque_nm", "Peak torque", "Nm", totals.peak_torque_nm),
+        ("life_machine_h", "Life, pauses included", "h", life_h),
+    ):
+        if not math.isfinite(designed := float(scope.value(name))):
+            continue
+        figure = pb.DesignFigure(name=name, title=title, unit=unit, designed=designed)
+        if totals.moving_ns and math.isfinite(measured):
+            figure.measured = measured
+            if designed:
+                figure.percent = 100 * measured / designed
+        yield figure
 
 
 def _day(day: datetime.date | None) -> str:

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from gearwarden.errors import InputError
 from gearwarden.load.duty import MAX_SEGMENTS, Duty
 from gearwarden.messages import plain
+from gearwarden.messages.measured import measured_case, measurement
 from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.library import Library
 from gearwarden.sizing.case import Case
@@ -58,6 +59,8 @@ def answer_configure(library: Library, request: pb.ConfigureRequest) -> pb.Confi
 
 
 def case_of(duty: duty_pb2.Duty, place: str = "duty") -> Case:
+    if duty.HasField("measured"):
+        return measured_case(duty, place)
     if len(duty.segments) > MAX_SEGMENTS:
         raise InputError(f"{place}.segments", f"has more than {MAX_SEGMENTS:,} items")
     # A moving segment must state its torque: many clients drop a misspelt key without a word.
@@ -85,13 +88,17 @@ def select_response(selection: Selection, case: Case | None = None) -> pb.Select
         filtered_out_count=selection.filtered_out_count,
         next_page_token=str(selection.next_start or ""),
         segments=_derived_segments(case),
+        measured=measurement(case),
     )
 
 
 def compare_response(comparison: Comparison, case: Case | None = None) -> pb.CompareResponse:
     results = map(check_response, comparison.results)
     return pb.CompareResponse(
-        results=results, check_ids=comparison.check_ids, segments=_derived_segments(case)
+        results=results,
+        check_ids=comparison.check_ids,
+        segments=_derived_segments(case),
+        measured=measurement(case),
     )
 
 
@@ -116,6 +123,7 @@ def check_response(assessment: Assessment, case: Case | None = None) -> pb.Check
         order_parts=[pb.OrderPart(**vars(part)) for part in assessment.order_parts],
         motor_torque_limit_nm=assessment.motor_torque_limit_nm,
         working=[pb.Step(**vars(step)) for step in assessment.working],
+        measured=measurement(case),
         segments=_derived_segments(case),
     )
 

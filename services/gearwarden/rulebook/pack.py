@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from gearwarden.catalog.family import PLACEHOLDER, Family, Rows
 from gearwarden.load.summary import LoadSummary
+from gearwarden.load.vocabulary import DESIGN_VALUES
 from gearwarden.rulebook.checks import Check
 from gearwarden.rulebook.decisions import Decider
 from gearwarden.rulebook.schema import (
@@ -51,6 +52,16 @@ class Pack:
                 found.setdefault(subject, []).append(check)
         return found
 
+    @cached_property
+    def without_design_checks(self) -> "Pack":
+        """For an axis with no design duty, which should not pay for checks that cannot apply."""
+        checks = {
+            name: check
+            for name, check in self.checks.items()
+            if not (check.when and _only_of_design(self.formulas.leaves(check.when)))
+        }
+        return replace(self, checks=checks)
+
     def checks_of(self, subject: Subject) -> list[Check]:
         return self._checks_by_subject.get(subject, [])
 
@@ -71,6 +82,10 @@ class Pack:
             return printed
 
         return Scope(self.formulas, figure, load)
+
+
+def _only_of_design(names: frozenset[str]) -> bool:
+    return bool(names) and names <= DESIGN_VALUES.keys()
 
 
 def placeholders(text: str | None) -> Iterable[str]:

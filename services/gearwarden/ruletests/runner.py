@@ -7,7 +7,7 @@ from gearwarden.document import read_document
 from gearwarden.rulebook.library import Library
 from gearwarden.ruletests.findings import Findings
 from gearwarden.ruletests.schema import RuleTest, TestsFile
-from gearwarden.ruletests.timeline import play
+from gearwarden.ruletests.timeline import measure, play
 from gearwarden.sizing.check import check
 from gearwarden.sizing.judgement import Case
 
@@ -81,10 +81,10 @@ def _read_tests(path: Path) -> list[tuple[RuleTest, str]]:
 
 
 def _size(test: RuleTest, library: Library, place: str) -> Findings:
-    assert test.duty
     assert test.expect
     expected, findings = test.expect, Findings(test.tolerance)
-    result = check(library, test.model, Case.of(test.duty), f"{place}.model")
+    case = Case.of(test.duty) if test.duty else Case.recorded(measure(test, place), test.conditions)
+    result = check(library, test.model, case, f"{place}.model")
     if expected.verdict:
         findings.same("verdict", expected.verdict, result.verdict.name)
     if expected.order_code:

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from gearwarden.ledger.axis import Day
 from gearwarden.ledger.warranty import WarrantyState
-from gearwarden.load.duty import Duty, NotNegative, Positive, Signed
+from gearwarden.load.duty import Conditions, Duty, NotNegative, Positive, Signed
 from gearwarden.rulebook.schema import ServiceKind, Severity
 from gearwarden.schema import FormatVersion, Name, Strict
 
@@ -66,6 +66,9 @@ class RuleTest(Strict):
     model: str
     tolerance: float = Field(default=0.002, ge=0, le=0.05)
     duty: Duty | None = None
+    # In place of a duty: the steps that send a trace, and the rest of the duty.
+    recording: list[Step] = []
+    conditions: Conditions = Conditions()
     expect: DutyExpectation | None = None
     axis: dict[str, Any] = {}
     start: Day = datetime.date(2026, 1, 1)
@@ -73,10 +76,13 @@ class RuleTest(Strict):
 
     @model_validator(mode="after")
     def _expects_something(self) -> Self:
-        if (self.duty is None) == (not self.timeline) or (self.duty is None) != (
-            self.expect is None
-        ):
-            raise ValueError("give either `duty` with `expect`, or `timeline`")
+        ways = sum(map(bool, (self.duty, self.recording, self.timeline)))
+        if ways != 1 or bool(self.timeline) == bool(self.expect):
+            raise ValueError("give either `duty` or `recording` with `expect`, or `timeline`")
+        if "conditions" in self.model_fields_set and not self.recording:
+            raise ValueError("`conditions` goes with `recording`")
+        if any(step.expect or not step.send for step in self.recording):
+            raise ValueError("each step of a `recording` sends, and expects nothing")
         expectations = [self.expect, *(step.expect for step in self.timeline)]
         if not any(e and e.model_dump(exclude_defaults=True) for e in expectations):
             raise ValueError("expects nothing, so it could never fail")

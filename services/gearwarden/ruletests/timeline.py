@@ -12,6 +12,9 @@ from gearwarden.ledger.ledger import Ledger
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.service import record_service
 from gearwarden.ledger.status import status_of
+from gearwarden.ledger.trace import TraceMeter
+from gearwarden.ledger.trace_source import TraceSource
+from gearwarden.load.measured import MeasuredLoad
 from gearwarden.load.samples import OPTIONAL_SIGNALS, SECOND_NS, Frames, Samples
 from gearwarden.rulebook.library import Library
 from gearwarden.ruletests.findings import Findings
@@ -48,6 +51,15 @@ def play(test: RuleTest, library: Library, place: str) -> Findings:
         if step.expect:
             _compare(step.expect, ledger, now_ns, findings, f"step {number + 1}: ")
     return findings
+
+
+def measure(test: RuleTest, place: str) -> MeasuredLoad:
+    meter, now_ns = TraceMeter(TraceSource()), _midnight_ns(test.start)
+    for number, step in enumerate(test.recording):
+        start_ns = now_ns + round(step.wait_s * SECOND_NS)
+        meter.take(samples := _samples(step, start_ns, f"{place}.recording[{number}]"))
+        now_ns = int(samples.time_ns[-1])
+    return meter.finish(f"{place}.recording")
 
 
 def _midnight_ns(day: datetime.date) -> int:

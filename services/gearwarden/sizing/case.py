@@ -1,11 +1,13 @@
 """What a reducer is judged against, however it was stated or measured."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from gearwarden.catalog.codes import MotorFacts
 from gearwarden.load.duty import Conditions, Duty, Figure, Segment
-from gearwarden.load.summary import LoadSummary, Spectrum, summarise, summarise_spectrum
+from gearwarden.load.measured import FORCES, MeasuredLoad, summarise_measured
+from gearwarden.load.summary import LoadSummary, summarise
+from gearwarden.wording import readable
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,8 @@ class Case:
     motor: MotorFacts = field(default_factory=dict)
     derived_segments: Sequence[Segment] = ()  # what a mechanism or a quick selection came to
     figures_place: str = "figures"  # for errors that only the catalog can find
+    measured: MeasuredLoad | None = None
+    notes: Sequence[str] = ()  # on the measurement
 
     @classmethod
     def of(cls, duty: Duty, prefix: str = "") -> "Case":
@@ -23,12 +27,34 @@ class Case:
         return cls(summarise(duty), duty.figures, _motor_facts(duty), derived, f"{prefix}figures")
 
     @classmethod
-    def measured(
-        cls, spectrum: Spectrum, motion: Mapping[str, float], conditions: Conditions
-    ) -> "Case":
-        """From a recording or a histogram; `summarise_spectrum` says what `motion` holds."""
-        load = summarise_spectrum(spectrum, motion, conditions)
-        return cls(load, conditions.figures, _motor_facts(conditions))
+    def recorded(cls, measured: MeasuredLoad, conditions: Conditions, prefix: str = "") -> "Case":
+        """From a trace or a ledger."""
+        return cls(
+            summarise_measured(measured, conditions),
+            conditions.figures,
+            _motor_facts(conditions),
+            figures_place=f"{prefix}figures",
+            measured=measured,
+            notes=[*measured.notes, *_assumptions(measured, conditions)],
+        )
+
+
+def _assumptions(measured: MeasuredLoad, conditions: Conditions) -> Iterator[str]:
+    if measured.spells:
+        yield "Duty mode, mean torque and mean speed are judged in the hardest ten minutes too."
+    if measured.resting_s:
+        rests = f"Long rests of {readable(measured.resting_s, 's')}"
+        if measured.off_shift_s(conditions):
+            yield f"{rests} are taken as off shift, and left out of the duty."
+        else:
+            yield f"{rests} count as machine hours, as no schedule leaves them out."
+    if measured.shocks:
+        working = readable(measured.shocks[0].above_nm, "Nm")
+        yield f"Torque above {working} is rare and brief, and is judged as shocks."
+    if not conditions.external_load and any(name in measured.highest for name in FORCES):
+        yield "The measured forces act with no arm; give their arms under external_load."
+    if "surface_temperature_c" in measured.highest:
+        yield "Every model is taken to run as hot as the recorded reducer did."
 
 
 def _motor_facts(conditions: Conditions) -> MotorFacts:

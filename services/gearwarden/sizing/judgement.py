@@ -14,6 +14,7 @@ from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.library import Library
 from gearwarden.rulebook.pack import Pack
 from gearwarden.sizing.case import Case as Case
+from gearwarden.sizing.measured import Measuring
 from gearwarden.sizing.ordering import parts_without_code
 
 # Breaks ties between ratios when the duty names no motor. No check depends on it.
@@ -28,9 +29,12 @@ class Judgement:
         if (lacking := parts_without_code(pack.family, rows, case.motor, typed)) is not None:
             load = LoadSummary({**load.values, "parts_without_code": lacking}, load.spectrum)
         self.supplied = supplied_figures(pack, rows, case.figures)
-        self.scope = pack.scope(rows, load, self.supplied)
+        measuring = case.measured and Measuring(pack, rows, self.supplied, load, case.measured)
+        self.scope = pack.scope(rows, measuring.with_shocks() if measuring else load, self.supplied)
         self.checks = pack.checks_of("duty")
         self.outcomes = [check.judge(self.scope) for check in self.checks]
+        if measuring:
+            self.outcomes = measuring.worst_of_spells(self.checks, self.outcomes)
         # A row for each check and a column for each variant.
         self.statuses = np.empty((len(self.checks), len(rows)), np.int8)
         for statuses, outcome in zip(self.statuses, self.outcomes, strict=True):

@@ -101,6 +101,9 @@ class _Trial:
             return None
 
         def clears(factor: float) -> bool:
+            if self.case.measured:  # its summary alone lacks the shocks and the hardest spells
+                failed = {check.id for check in self.failures([*plan, (lever, factor)])}
+                return not any(check.id in failed for check in checks)
             load = _scaled(self.case.load, [*plan, (lever, factor)])
             scope = self.pack.scope(self.row, load, self.supplied)
             return all(check.judge(scope).status != Status.FAIL for check in checks)

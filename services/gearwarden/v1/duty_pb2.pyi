@@ -23,7 +23,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 class Duty(_message.Message):
     """What a reducer must do. A duty file is this message in YAML or JSON.
     Values are at the reducer's output. A check whose input is left out is skipped.
-    State the motion in one way: `segments`, `mechanism` with `move`, or `quick_selection`.
+    State the motion in one way: `segments`, `mechanism` with `move`, `quick_selection` or `measured`.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -47,6 +47,7 @@ class Duty(_message.Message):
     MOVE_FIELD_NUMBER: _builtins.int
     QUICK_SELECTION_FIELD_NUMBER: _builtins.int
     FIXED_MEMBER_FIELD_NUMBER: _builtins.int
+    MEASURED_FIELD_NUMBER: _builtins.int
     load_inertia_kgm2: _builtins.float
     """Of the load, about the output axis."""
     ambient_c: _builtins.float
@@ -103,6 +104,10 @@ class Duty(_message.Message):
     def quick_selection(self) -> Global___QuickSelection:
         """A motor's rating, for a first choice before the cycle is known."""
 
+    @_builtins.property
+    def measured(self) -> Global___MeasuredLoad:
+        """A trace, as SizeTrace has reduced it. Not for an axis's design duty."""
+
     def __init__(
         self,
         *,
@@ -125,10 +130,11 @@ class Duty(_message.Message):
         move: _mechanism_pb2.Move | None = ...,
         quick_selection: Global___QuickSelection | None = ...,
         fixed_member: _builtins.str | None = ...,
+        measured: Global___MeasuredLoad | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_altitude_m", b"_altitude_m", "_ambient_c", b"_ambient_c", "_fixed_member", b"_fixed_member", "_humidity_percent", b"_humidity_percent", "_load_inertia_kgm2", b"_load_inertia_kgm2", "_max_tilt_arcmin", b"_max_tilt_arcmin", "_min_resonance_hz", b"_min_resonance_hz", "_reliability_percent", b"_reliability_percent", "_safety_factor", b"_safety_factor", "_surface_temperature_c", b"_surface_temperature_c", "altitude_m", b"altitude_m", "ambient_c", b"ambient_c", "emergency_stop", b"emergency_stop", "external_load", b"external_load", "fixed_member", b"fixed_member", "humidity_percent", b"humidity_percent", "load_inertia_kgm2", b"load_inertia_kgm2", "max_tilt_arcmin", b"max_tilt_arcmin", "mechanism", b"mechanism", "min_resonance_hz", b"min_resonance_hz", "motor", b"motor", "move", b"move", "quick_selection", b"quick_selection", "reliability_percent", b"reliability_percent", "required_life", b"required_life", "safety_factor", b"safety_factor", "surface_temperature_c", b"surface_temperature_c"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_altitude_m", b"_altitude_m", "_ambient_c", b"_ambient_c", "_fixed_member", b"_fixed_member", "_humidity_percent", b"_humidity_percent", "_load_inertia_kgm2", b"_load_inertia_kgm2", "_max_tilt_arcmin", b"_max_tilt_arcmin", "_min_resonance_hz", b"_min_resonance_hz", "_reliability_percent", b"_reliability_percent", "_safety_factor", b"_safety_factor", "_surface_temperature_c", b"_surface_temperature_c", "altitude_m", b"altitude_m", "ambient_c", b"ambient_c", "emergency_stop", b"emergency_stop", "external_load", b"external_load", "fixed_member", b"fixed_member", "humidity_percent", b"humidity_percent", "load_inertia_kgm2", b"load_inertia_kgm2", "max_tilt_arcmin", b"max_tilt_arcmin", "measured", b"measured", "mechanism", b"mechanism", "min_resonance_hz", b"min_resonance_hz", "motor", b"motor", "move", b"move", "quick_selection", b"quick_selection", "reliability_percent", b"reliability_percent", "required_life", b"required_life", "safety_factor", b"safety_factor", "surface_temperature_c", b"surface_temperature_c"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_altitude_m", b"_altitude_m", "_ambient_c", b"_ambient_c", "_fixed_member", b"_fixed_member", "_humidity_percent", b"_humidity_percent", "_load_inertia_kgm2", b"_load_inertia_kgm2", "_max_tilt_arcmin", b"_max_tilt_arcmin", "_min_resonance_hz", b"_min_resonance_hz", "_reliability_percent", b"_reliability_percent", "_safety_factor", b"_safety_factor", "_surface_temperature_c", b"_surface_temperature_c", "altitude_m", b"altitude_m", "ambient_c", b"ambient_c", "emergency_stop", b"emergency_stop", "external_load", b"external_load", "figures", b"figures", "fixed_member", b"fixed_member", "humidity_percent", b"humidity_percent", "load_inertia_kgm2", b"load_inertia_kgm2", "max_tilt_arcmin", b"max_tilt_arcmin", "mechanism", b"mechanism", "min_resonance_hz", b"min_resonance_hz", "motor", b"motor", "move", b"move", "quick_selection", b"quick_selection", "reliability_percent", b"reliability_percent", "required_life", b"required_life", "safety_factor", b"safety_factor", "segments", b"segments", "surface_temperature_c", b"surface_temperature_c"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_altitude_m", b"_altitude_m", "_ambient_c", b"_ambient_c", "_fixed_member", b"_fixed_member", "_humidity_percent", b"_humidity_percent", "_load_inertia_kgm2", b"_load_inertia_kgm2", "_max_tilt_arcmin", b"_max_tilt_arcmin", "_min_resonance_hz", b"_min_resonance_hz", "_reliability_percent", b"_reliability_percent", "_safety_factor", b"_safety_factor", "_surface_temperature_c", b"_surface_temperature_c", "altitude_m", b"altitude_m", "ambient_c", b"ambient_c", "emergency_stop", b"emergency_stop", "external_load", b"external_load", "figures", b"figures", "fixed_member", b"fixed_member", "humidity_percent", b"humidity_percent", "load_inertia_kgm2", b"load_inertia_kgm2", "max_tilt_arcmin", b"max_tilt_arcmin", "measured", b"measured", "mechanism", b"mechanism", "min_resonance_hz", b"min_resonance_hz", "motor", b"motor", "move", b"move", "quick_selection", b"quick_selection", "reliability_percent", b"reliability_percent", "required_life", b"required_life", "safety_factor", b"safety_factor", "segments", b"segments", "surface_temperature_c", b"surface_temperature_c"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__altitude_m: _TypeAlias = _typing.Literal["altitude_m"]  # noqa: Y015
     _WhichOneofArgType__altitude_m: _TypeAlias = _typing.Literal["_altitude_m", b"_altitude_m"]  # noqa: Y015
@@ -561,3 +567,239 @@ class Figure(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
 
 Global___Figure: _TypeAlias = Figure  # noqa: Y015
+
+@_typing.final
+class MeasuredLoad(_message.Message):
+    """A measured load, reduced to what sizing needs. Pass it on as it came."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class HighestEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    FORMAT_VERSION_FIELD_NUMBER: _builtins.int
+    OBSERVED_S_FIELD_NUMBER: _builtins.int
+    MOVING_S_FIELD_NUMBER: _builtins.int
+    RESTING_S_FIELD_NUMBER: _builtins.int
+    LEVELS_FIELD_NUMBER: _builtins.int
+    PEAK_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    PEAK_SPEED_RPM_FIELD_NUMBER: _builtins.int
+    RMS_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    LONGEST_RUN_S_FIELD_NUMBER: _builtins.int
+    LARGEST_SWING_DEG_FIELD_NUMBER: _builtins.int
+    SPELLS_FIELD_NUMBER: _builtins.int
+    SPELL_EXPONENT_FIELD_NUMBER: _builtins.int
+    SHOCKS_FIELD_NUMBER: _builtins.int
+    HIGHEST_FIELD_NUMBER: _builtins.int
+    LOWEST_AMBIENT_C_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
+    format_version: _builtins.int
+    """1."""
+    observed_s: _builtins.float
+    """Time covered by samples."""
+    moving_s: _builtins.float
+    """The part of it in motion."""
+    resting_s: _builtins.float
+    """The part of it at a standstill that had lasted ten minutes."""
+    peak_torque_nm: _builtins.float
+    """Of any sample."""
+    peak_speed_rpm: _builtins.float
+    """Of any sample."""
+    rms_torque_nm: _builtins.float
+    """Over all of the observed time."""
+    longest_run_s: _builtins.float
+    """The longest unbroken motion."""
+    largest_swing_deg: _builtins.float
+    """The largest swing, in the ten minutes of work where that is least."""
+    spell_exponent: _builtins.float
+    """The exponent of the spells' mean torque."""
+    lowest_ambient_c: _builtins.float
+    """Where the air's temperature was measured."""
+    @_builtins.property
+    def levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___MeasuredLevel]:
+        """The spectrum."""
+
+    @_builtins.property
+    def spells(self) -> _containers.RepeatedCompositeFieldContainer[Global___MeasuredSpell]:
+        """The hardest ten-minute windows."""
+
+    @_builtins.property
+    def shocks(self) -> _containers.RepeatedCompositeFieldContainer[Global___MeasuredShocks]:
+        """The lowest torque first."""
+
+    @_builtins.property
+    def highest(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """The highest reading of each signal beside torque and speed."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What the measurement leaves out."""
+
+    def __init__(
+        self,
+        *,
+        format_version: _builtins.int = ...,
+        observed_s: _builtins.float = ...,
+        moving_s: _builtins.float = ...,
+        resting_s: _builtins.float = ...,
+        levels: _abc.Iterable[Global___MeasuredLevel] | None = ...,
+        peak_torque_nm: _builtins.float = ...,
+        peak_speed_rpm: _builtins.float = ...,
+        rms_torque_nm: _builtins.float = ...,
+        longest_run_s: _builtins.float = ...,
+        largest_swing_deg: _builtins.float = ...,
+        spells: _abc.Iterable[Global___MeasuredSpell] | None = ...,
+        spell_exponent: _builtins.float = ...,
+        shocks: _abc.Iterable[Global___MeasuredShocks] | None = ...,
+        highest: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        lowest_ambient_c: _builtins.float | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_lowest_ambient_c", b"_lowest_ambient_c", "lowest_ambient_c", b"lowest_ambient_c"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lowest_ambient_c", b"_lowest_ambient_c", "format_version", b"format_version", "highest", b"highest", "largest_swing_deg", b"largest_swing_deg", "levels", b"levels", "longest_run_s", b"longest_run_s", "lowest_ambient_c", b"lowest_ambient_c", "moving_s", b"moving_s", "notes", b"notes", "observed_s", b"observed_s", "peak_speed_rpm", b"peak_speed_rpm", "peak_torque_nm", b"peak_torque_nm", "resting_s", b"resting_s", "rms_torque_nm", b"rms_torque_nm", "shocks", b"shocks", "spell_exponent", b"spell_exponent", "spells", b"spells"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__lowest_ambient_c: _TypeAlias = _typing.Literal["lowest_ambient_c"]  # noqa: Y015
+    _WhichOneofArgType__lowest_ambient_c: _TypeAlias = _typing.Literal["_lowest_ambient_c", b"_lowest_ambient_c"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lowest_ambient_c) -> _WhichOneofReturnType__lowest_ambient_c | None: ...
+
+Global___MeasuredLoad: _TypeAlias = MeasuredLoad  # noqa: Y015
+
+@_typing.final
+class MeasuredLevel(_message.Message):
+    """Samples of like load."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TIME_S_FIELD_NUMBER: _builtins.int
+    SPEED_RPM_FIELD_NUMBER: _builtins.int
+    BALL_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    ROLLER_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    RADIAL_N_FIELD_NUMBER: _builtins.int
+    AXIAL_N_FIELD_NUMBER: _builtins.int
+    time_s: _builtins.float
+    """Their time."""
+    speed_rpm: _builtins.float
+    """Their mean speed."""
+    ball_torque_nm: _builtins.float
+    """Their mean torque over turns, under the exponent 3."""
+    roller_torque_nm: _builtins.float
+    """The same under 10/3."""
+    radial_n: _builtins.float
+    """Their highest."""
+    axial_n: _builtins.float
+    """Their highest."""
+    def __init__(
+        self,
+        *,
+        time_s: _builtins.float = ...,
+        speed_rpm: _builtins.float = ...,
+        ball_torque_nm: _builtins.float = ...,
+        roller_torque_nm: _builtins.float = ...,
+        radial_n: _builtins.float = ...,
+        axial_n: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["axial_n", b"axial_n", "ball_torque_nm", b"ball_torque_nm", "radial_n", b"radial_n", "roller_torque_nm", b"roller_torque_nm", "speed_rpm", b"speed_rpm", "time_s", b"time_s"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MeasuredLevel: _TypeAlias = MeasuredLevel  # noqa: Y015
+
+@_typing.final
+class MeasuredSpell(_message.Message):
+    """The highest figures among ten-minute windows of like duty."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DUTY_PERCENT_FIELD_NUMBER: _builtins.int
+    LONGEST_RUN_S_FIELD_NUMBER: _builtins.int
+    MEAN_SPEED_RPM_FIELD_NUMBER: _builtins.int
+    CYCLE_MEAN_SPEED_RPM_FIELD_NUMBER: _builtins.int
+    MEAN_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    PEAK_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    RMS_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    duty_percent: _builtins.float
+    """The share of a window in motion."""
+    longest_run_s: _builtins.float
+    """Of a run that reaches into a window."""
+    mean_speed_rpm: _builtins.float
+    """While moving."""
+    cycle_mean_speed_rpm: _builtins.float
+    """Pauses included."""
+    mean_torque_nm: _builtins.float
+    """Over turns."""
+    peak_torque_nm: _builtins.float
+    """Of any sample."""
+    rms_torque_nm: _builtins.float
+    """Pauses included."""
+    def __init__(
+        self,
+        *,
+        duty_percent: _builtins.float = ...,
+        longest_run_s: _builtins.float = ...,
+        mean_speed_rpm: _builtins.float = ...,
+        cycle_mean_speed_rpm: _builtins.float = ...,
+        mean_torque_nm: _builtins.float = ...,
+        peak_torque_nm: _builtins.float = ...,
+        rms_torque_nm: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cycle_mean_speed_rpm", b"cycle_mean_speed_rpm", "duty_percent", b"duty_percent", "longest_run_s", b"longest_run_s", "mean_speed_rpm", b"mean_speed_rpm", "mean_torque_nm", b"mean_torque_nm", "peak_torque_nm", b"peak_torque_nm", "rms_torque_nm", b"rms_torque_nm"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MeasuredSpell: _TypeAlias = MeasuredSpell  # noqa: Y015
+
+@_typing.final
+class MeasuredShocks(_message.Message):
+    """All the excursions above one torque, where they are rare and brief."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ABOVE_NM_FIELD_NUMBER: _builtins.int
+    NUMBER_FIELD_NUMBER: _builtins.int
+    TIME_S_FIELD_NUMBER: _builtins.int
+    SPEED_RPM_FIELD_NUMBER: _builtins.int
+    above_nm: _builtins.float
+    """That torque."""
+    number: _builtins.int
+    """How many there were."""
+    time_s: _builtins.float
+    """Their time, all together."""
+    speed_rpm: _builtins.float
+    """The highest in any of them."""
+    def __init__(
+        self,
+        *,
+        above_nm: _builtins.float = ...,
+        number: _builtins.int = ...,
+        time_s: _builtins.float = ...,
+        speed_rpm: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["above_nm", b"above_nm", "number", b"number", "speed_rpm", b"speed_rpm", "time_s", b"time_s"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MeasuredShocks: _TypeAlias = MeasuredShocks  # noqa: Y015

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from gearwarden.v1 import alerts_pb2 as _alerts_pb2
 from gearwarden.v1 import conversion_pb2 as _conversion_pb2
 from gearwarden.v1 import duty_pb2 as _duty_pb2
+from gearwarden.v1 import selection_pb2 as _selection_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
@@ -102,6 +103,7 @@ class Axis(_message.Message):
     LIFE_USED_BEFORE_FIELD_NUMBER: _builtins.int
     CONVERSION_FIELD_NUMBER: _builtins.int
     FIXED_MEMBER_FIELD_NUMBER: _builtins.int
+    DESIGN_DUTY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Up to 128 printable characters; the key of its telemetry."""
     model: _builtins.str
@@ -152,6 +154,10 @@ class Axis(_message.Message):
     def conversion(self) -> _conversion_pb2.Conversion:
         """How its live telemetry is reported, where that is not at the output in rpm and Nm."""
 
+    @_builtins.property
+    def design_duty(self) -> _duty_pb2.Duty:
+        """What it was sized for, in at most 200 segments. An alert fires when it is driven harder."""
+
     def __init__(
         self,
         *,
@@ -174,10 +180,11 @@ class Axis(_message.Message):
         life_used_before: _builtins.float | None = ...,
         conversion: _conversion_pb2.Conversion | None = ...,
         fixed_member: _builtins.str | None = ...,
+        design_duty: _duty_pb2.Duty | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_fixed_member", b"_fixed_member", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "commissioned", b"commissioned", "conversion", b"conversion", "count_hours", b"count_hours", "delivered", b"delivered", "external_load", b"external_load", "fixed_member", b"fixed_member", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "motor", b"motor", "shipped", b"shipped", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_fixed_member", b"_fixed_member", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "commissioned", b"commissioned", "conversion", b"conversion", "count_hours", b"count_hours", "delivered", b"delivered", "design_duty", b"design_duty", "external_load", b"external_load", "fixed_member", b"fixed_member", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "motor", b"motor", "shipped", b"shipped", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_fixed_member", b"_fixed_member", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "commissioned", b"commissioned", "conversion", b"conversion", "count_hours", b"count_hours", "delivered", b"delivered", "external_load", b"external_load", "figures", b"figures", "fixed_member", b"fixed_member", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "id", b"id", "labels", b"labels", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "model", b"model", "motor", b"motor", "shipped", b"shipped", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_fixed_member", b"_fixed_member", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "commissioned", b"commissioned", "conversion", b"conversion", "count_hours", b"count_hours", "delivered", b"delivered", "design_duty", b"design_duty", "external_load", b"external_load", "figures", b"figures", "fixed_member", b"fixed_member", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "id", b"id", "labels", b"labels", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "model", b"model", "motor", b"motor", "shipped", b"shipped", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__commissioned: _TypeAlias = _typing.Literal["commissioned"]  # noqa: Y015
     _WhichOneofArgType__commissioned: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned"]  # noqa: Y015
@@ -438,6 +445,7 @@ class GetAxisResponse(_message.Message):
     CATALOG_HASH_FIELD_NUMBER: _builtins.int
     VENDOR_FIELD_NUMBER: _builtins.int
     REGISTERED_BY_FIELD_NUMBER: _builtins.int
+    DESIGN_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The axis's id."""
     model: _builtins.str
@@ -530,6 +538,10 @@ class GetAxisResponse(_message.Message):
     def service_history(self) -> _containers.RepeatedCompositeFieldContainer[Global___ServiceRecord]:
         """Oldest first. Not in a list of axes."""
 
+    @_builtins.property
+    def design(self) -> _containers.RepeatedCompositeFieldContainer[Global___DesignFigure]:
+        """Measured against designed. Empty without a design duty."""
+
     def __init__(
         self,
         *,
@@ -568,16 +580,66 @@ class GetAxisResponse(_message.Message):
         catalog_hash: _builtins.str = ...,
         vendor: _builtins.str = ...,
         registered_by: _builtins.str = ...,
+        design: _abc.Iterable[Global___DesignFigure] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used", "axis", b"axis", "bearing_life_used", b"bearing_life_used", "first_observed_at", b"first_observed_at", "last_observed_at", b"last_observed_at", "warranty", b"warranty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used", "alerts", b"alerts", "axis", b"axis", "bearing_life_used", b"bearing_life_used", "catalog_hash", b"catalog_hash", "coverage_percent", b"coverage_percent", "dropped_samples", b"dropped_samples", "excursion_counts", b"excursion_counts", "excursions", b"excursions", "first_observed_at", b"first_observed_at", "grease_age_h", b"grease_age_h", "grease_due_on", b"grease_due_on", "hours_run", b"hours_run", "id", b"id", "last_observed_at", b"last_observed_at", "latest", b"latest", "life_ends_on", b"life_ends_on", "life_used", b"life_used", "mean_speed_rpm", b"mean_speed_rpm", "mean_torque_nm", b"mean_torque_nm", "model", b"model", "moving_s", b"moving_s", "notes", b"notes", "observed_s", b"observed_s", "output_revolutions", b"output_revolutions", "peak_speed_rpm", b"peak_speed_rpm", "peak_torque_nm", b"peak_torque_nm", "reducer_number", b"reducer_number", "registered_by", b"registered_by", "rules_hash", b"rules_hash", "sample_count", b"sample_count", "service_history", b"service_history", "shock_budget_used", b"shock_budget_used", "shock_count", b"shock_count", "vendor", b"vendor", "warranty", b"warranty"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used", "alerts", b"alerts", "axis", b"axis", "bearing_life_used", b"bearing_life_used", "catalog_hash", b"catalog_hash", "coverage_percent", b"coverage_percent", "design", b"design", "dropped_samples", b"dropped_samples", "excursion_counts", b"excursion_counts", "excursions", b"excursions", "first_observed_at", b"first_observed_at", "grease_age_h", b"grease_age_h", "grease_due_on", b"grease_due_on", "hours_run", b"hours_run", "id", b"id", "last_observed_at", b"last_observed_at", "latest", b"latest", "life_ends_on", b"life_ends_on", "life_used", b"life_used", "mean_speed_rpm", b"mean_speed_rpm", "mean_torque_nm", b"mean_torque_nm", "model", b"model", "moving_s", b"moving_s", "notes", b"notes", "observed_s", b"observed_s", "output_revolutions", b"output_revolutions", "peak_speed_rpm", b"peak_speed_rpm", "peak_torque_nm", b"peak_torque_nm", "reducer_number", b"reducer_number", "registered_by", b"registered_by", "rules_hash", b"rules_hash", "sample_count", b"sample_count", "service_history", b"service_history", "shock_budget_used", b"shock_budget_used", "shock_count", b"shock_count", "vendor", b"vendor", "warranty", b"warranty"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bearing_life_used: _TypeAlias = _typing.Literal["bearing_life_used"]  # noqa: Y015
     _WhichOneofArgType__bearing_life_used: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bearing_life_used) -> _WhichOneofReturnType__bearing_life_used | None: ...
 
 Global___GetAxisResponse: _TypeAlias = GetAxisResponse  # noqa: Y015
+
+@_typing.final
+class DesignFigure(_message.Message):
+    """One figure of the design duty, beside the ledger's."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    TITLE_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    DESIGNED_FIELD_NUMBER: _builtins.int
+    MEASURED_FIELD_NUMBER: _builtins.int
+    PERCENT_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """As among a check's quantities."""
+    title: _builtins.str
+    """In words."""
+    unit: _builtins.str
+    """Of both values."""
+    designed: _builtins.float
+    """With the design's safety factor."""
+    measured: _builtins.float
+    """Over the whole ledger. Not set until the axis has moved."""
+    percent: _builtins.float
+    """The measured value, in percent of the designed one."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        title: _builtins.str = ...,
+        unit: _builtins.str = ...,
+        designed: _builtins.float = ...,
+        measured: _builtins.float | None = ...,
+        percent: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_measured", b"_measured", "_percent", b"_percent", "measured", b"measured", "percent", b"percent"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_measured", b"_measured", "_percent", b"_percent", "designed", b"designed", "measured", b"measured", "name", b"name", "percent", b"percent", "title", b"title", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__measured: _TypeAlias = _typing.Literal["measured"]  # noqa: Y015
+    _WhichOneofArgType__measured: _TypeAlias = _typing.Literal["_measured", b"_measured"]  # noqa: Y015
+    _WhichOneofReturnType__percent: _TypeAlias = _typing.Literal["percent"]  # noqa: Y015
+    _WhichOneofArgType__percent: _TypeAlias = _typing.Literal["_percent", b"_percent"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__measured) -> _WhichOneofReturnType__measured | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__percent) -> _WhichOneofReturnType__percent | None: ...
+
+Global___DesignFigure: _TypeAlias = DesignFigure  # noqa: Y015
 
 @_typing.final
 class Warranty(_message.Message):
@@ -1036,3 +1098,207 @@ class RemoveAxisResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___RemoveAxisResponse: _TypeAlias = RemoveAxisResponse  # noqa: Y015
+
+@_typing.final
+class RightSizeRequest(_message.Message):
+    """Which axis to size again, and under what conditions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    REDUCER_NUMBER_FIELD_NUMBER: _builtins.int
+    CONDITIONS_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    LIMIT_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    REJECTED_LIMIT_FIELD_NUMBER: _builtins.int
+    WHAT_IFS_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """The axis's id."""
+    reducer_number: _builtins.int
+    """The number of a replaced reducer, to size from its ledger; 0 for the present one."""
+    limit: _builtins.int
+    """The most replacements in a page; 0 for all."""
+    page_token: _builtins.str
+    """From the previous page's replacements."""
+    rejected_limit: _builtins.int
+    """Return only this many rejected frames, those that came nearest. All, if left out."""
+    @_builtins.property
+    def conditions(self) -> _duty_pb2.Duty:
+        """A duty without motion, such as a required life. Each field replaces that of the axis or of
+        its design duty.
+        """
+
+    @_builtins.property
+    def filter(self) -> _selection_pb2.Filter:
+        """Everything, if left out."""
+
+    @_builtins.property
+    def what_ifs(self) -> _containers.RepeatedCompositeFieldContainer[Global___WhatIf]:
+        """Up to 20. If there are none: 90 % of the speed, and 90 % of the torque."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        reducer_number: _builtins.int = ...,
+        conditions: _duty_pb2.Duty | None = ...,
+        filter: _selection_pb2.Filter | None = ...,
+        limit: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        rejected_limit: _builtins.int | None = ...,
+        what_ifs: _abc.Iterable[Global___WhatIf] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_rejected_limit", b"_rejected_limit", "conditions", b"conditions", "filter", b"filter", "rejected_limit", b"rejected_limit"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_rejected_limit", b"_rejected_limit", "conditions", b"conditions", "filter", b"filter", "id", b"id", "limit", b"limit", "page_token", b"page_token", "reducer_number", b"reducer_number", "rejected_limit", b"rejected_limit", "what_ifs", b"what_ifs"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__rejected_limit: _TypeAlias = _typing.Literal["rejected_limit"]  # noqa: Y015
+    _WhichOneofArgType__rejected_limit: _TypeAlias = _typing.Literal["_rejected_limit", b"_rejected_limit"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rejected_limit) -> _WhichOneofReturnType__rejected_limit | None: ...
+
+Global___RightSizeRequest: _TypeAlias = RightSizeRequest  # noqa: Y015
+
+@_typing.final
+class WhatIf(_message.Message):
+    """A change to the measured load. Each share is from 10 to 300, and 100 if left out."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SPEED_PERCENT_FIELD_NUMBER: _builtins.int
+    TORQUE_PERCENT_FIELD_NUMBER: _builtins.int
+    speed_percent: _builtins.float
+    """The pace of the same moves and pauses."""
+    torque_percent: _builtins.float
+    """Of every torque."""
+    def __init__(
+        self,
+        *,
+        speed_percent: _builtins.float | None = ...,
+        torque_percent: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_speed_percent", b"_speed_percent", "_torque_percent", b"_torque_percent", "speed_percent", b"speed_percent", "torque_percent", b"torque_percent"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_speed_percent", b"_speed_percent", "_torque_percent", b"_torque_percent", "speed_percent", b"speed_percent", "torque_percent", b"torque_percent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__speed_percent: _TypeAlias = _typing.Literal["speed_percent"]  # noqa: Y015
+    _WhichOneofArgType__speed_percent: _TypeAlias = _typing.Literal["_speed_percent", b"_speed_percent"]  # noqa: Y015
+    _WhichOneofReturnType__torque_percent: _TypeAlias = _typing.Literal["torque_percent"]  # noqa: Y015
+    _WhichOneofArgType__torque_percent: _TypeAlias = _typing.Literal["_torque_percent", b"_torque_percent"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__speed_percent) -> _WhichOneofReturnType__speed_percent | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__torque_percent) -> _WhichOneofReturnType__torque_percent | None: ...
+
+Global___WhatIf: _TypeAlias = WhatIf  # noqa: Y015
+
+@_typing.final
+class RightSizeResponse(_message.Message):
+    """What an axis's measured load calls for."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    MODEL_FIELD_NUMBER: _builtins.int
+    WITHHELD_FIELD_NUMBER: _builtins.int
+    MEASURED_FIELD_NUMBER: _builtins.int
+    CURRENT_FIELD_NUMBER: _builtins.int
+    REPLACEMENTS_FIELD_NUMBER: _builtins.int
+    WHAT_IFS_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """The axis's id."""
+    model: _builtins.str
+    """The fitted reducer."""
+    withheld: _builtins.str
+    """Why there is too little data to answer. If it is set, the fields below are not."""
+    @_builtins.property
+    def measured(self) -> _selection_pb2.Measurement:
+        """The load."""
+
+    @_builtins.property
+    def current(self) -> _selection_pb2.CheckResponse:
+        """The fitted reducer, judged as if it were new."""
+
+    @_builtins.property
+    def replacements(self) -> _selection_pb2.SelectResponse:
+        """The catalog, ranked."""
+
+    @_builtins.property
+    def what_ifs(self) -> _containers.RepeatedCompositeFieldContainer[Global___WhatIfResult]:
+        """For the fitted reducer, in the order asked for."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        model: _builtins.str = ...,
+        withheld: _builtins.str = ...,
+        measured: _selection_pb2.Measurement | None = ...,
+        current: _selection_pb2.CheckResponse | None = ...,
+        replacements: _selection_pb2.SelectResponse | None = ...,
+        what_ifs: _abc.Iterable[Global___WhatIfResult] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["current", b"current", "measured", b"measured", "replacements", b"replacements"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["current", b"current", "id", b"id", "measured", b"measured", "model", b"model", "replacements", b"replacements", "what_ifs", b"what_ifs", "withheld", b"withheld"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RightSizeResponse: _TypeAlias = RightSizeResponse  # noqa: Y015
+
+@_typing.final
+class WhatIfResult(_message.Message):
+    """The fitted reducer under a changed load. A life that cannot be worked out is not set."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SPEED_PERCENT_FIELD_NUMBER: _builtins.int
+    TORQUE_PERCENT_FIELD_NUMBER: _builtins.int
+    LIFE_MOVING_H_FIELD_NUMBER: _builtins.int
+    LIFE_GAIN_PERCENT_FIELD_NUMBER: _builtins.int
+    REMAINING_MOVING_H_FIELD_NUMBER: _builtins.int
+    VERDICT_FIELD_NUMBER: _builtins.int
+    HELD_CONSTANT_FIELD_NUMBER: _builtins.int
+    speed_percent: _builtins.float
+    """As asked."""
+    torque_percent: _builtins.float
+    """As asked."""
+    life_moving_h: _builtins.float
+    """Of a new reducer, in hours of motion."""
+    life_gain_percent: _builtins.float
+    """Over the life under the measured load; negative for a loss."""
+    remaining_moving_h: _builtins.float
+    """What is left of it after the life already used."""
+    verdict: _selection_pb2.Verdict.ValueType
+    """Under the changed load."""
+    held_constant: _builtins.str
+    """What changes and what does not, in words."""
+    def __init__(
+        self,
+        *,
+        speed_percent: _builtins.float = ...,
+        torque_percent: _builtins.float = ...,
+        life_moving_h: _builtins.float | None = ...,
+        life_gain_percent: _builtins.float | None = ...,
+        remaining_moving_h: _builtins.float | None = ...,
+        verdict: _selection_pb2.Verdict.ValueType = ...,
+        held_constant: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_life_gain_percent", b"_life_gain_percent", "_life_moving_h", b"_life_moving_h", "_remaining_moving_h", b"_remaining_moving_h", "life_gain_percent", b"life_gain_percent", "life_moving_h", b"life_moving_h", "remaining_moving_h", b"remaining_moving_h"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_life_gain_percent", b"_life_gain_percent", "_life_moving_h", b"_life_moving_h", "_remaining_moving_h", b"_remaining_moving_h", "held_constant", b"held_constant", "life_gain_percent", b"life_gain_percent", "life_moving_h", b"life_moving_h", "remaining_moving_h", b"remaining_moving_h", "speed_percent", b"speed_percent", "torque_percent", b"torque_percent", "verdict", b"verdict"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__life_gain_percent: _TypeAlias = _typing.Literal["life_gain_percent"]  # noqa: Y015
+    _WhichOneofArgType__life_gain_percent: _TypeAlias = _typing.Literal["_life_gain_percent", b"_life_gain_percent"]  # noqa: Y015
+    _WhichOneofReturnType__life_moving_h: _TypeAlias = _typing.Literal["life_moving_h"]  # noqa: Y015
+    _WhichOneofArgType__life_moving_h: _TypeAlias = _typing.Literal["_life_moving_h", b"_life_moving_h"]  # noqa: Y015
+    _WhichOneofReturnType__remaining_moving_h: _TypeAlias = _typing.Literal["remaining_moving_h"]  # noqa: Y015
+    _WhichOneofArgType__remaining_moving_h: _TypeAlias = _typing.Literal["_remaining_moving_h", b"_remaining_moving_h"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__life_gain_percent) -> _WhichOneofReturnType__life_gain_percent | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__life_moving_h) -> _WhichOneofReturnType__life_moving_h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__remaining_moving_h) -> _WhichOneofReturnType__remaining_moving_h | None: ...
+
+Global___WhatIfResult: _TypeAlias = WhatIfResult  # noqa: Y015

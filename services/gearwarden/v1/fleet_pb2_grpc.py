@@ -60,6 +60,11 @@ class FleetServiceStub:
                 request_serializer=gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisRequest.SerializeToString,
                 response_deserializer=gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisResponse.FromString,
                 _registered_method=True)
+        self.RightSize = channel.unary_unary(
+                '/gearwarden.v1.FleetService/RightSize',
+                request_serializer=gearwarden_dot_v1_dot_fleet__pb2.RightSizeRequest.SerializeToString,
+                response_deserializer=gearwarden_dot_v1_dot_fleet__pb2.RightSizeResponse.FromString,
+                _registered_method=True)
 
 
 class FleetServiceServicer:
@@ -102,6 +107,14 @@ class FleetServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def RightSize(self, request, context):
+        """Ranks replacements from all vendors for the load that an axis has carried, and says what
+        easing that load would gain.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_FleetServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -129,6 +142,11 @@ def add_FleetServiceServicer_to_server(servicer, server):
                     servicer.RemoveAxis,
                     request_deserializer=gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisRequest.FromString,
                     response_serializer=gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisResponse.SerializeToString,
+            ),
+            'RightSize': grpc.unary_unary_rpc_method_handler(
+                    servicer.RightSize,
+                    request_deserializer=gearwarden_dot_v1_dot_fleet__pb2.RightSizeRequest.FromString,
+                    response_serializer=gearwarden_dot_v1_dot_fleet__pb2.RightSizeResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -267,6 +285,33 @@ class FleetService:
             '/gearwarden.v1.FleetService/RemoveAxis',
             gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisRequest.SerializeToString,
             gearwarden_dot_v1_dot_fleet__pb2.RemoveAxisResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RightSize(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gearwarden.v1.FleetService/RightSize',
+            gearwarden_dot_v1_dot_fleet__pb2.RightSizeRequest.SerializeToString,
+            gearwarden_dot_v1_dot_fleet__pb2.RightSizeResponse.FromString,
             options,
             channel_credentials,
             insecure,

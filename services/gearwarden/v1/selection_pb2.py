@@ -22,64 +22,78 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from gearwarden.v1 import conversion_pb2 as gearwarden_dot_v1_dot_conversion__pb2
 from gearwarden.v1 import duty_pb2 as gearwarden_dot_v1_dot_duty__pb2
+from gearwarden.v1 import telemetry_pb2 as gearwarden_dot_v1_dot_telemetry__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dgearwarden/v1/selection.proto\x12\rgearwarden.v1\x1a\x18gearwarden/v1/duty.proto\"\xac\x01\n\rSelectRequest\x12!\n\x04\x64uty\x18\x01 \x01(\x0b\x32\x13.gearwarden.v1.Duty\x12%\n\x06\x66ilter\x18\x02 \x01(\x0b\x32\x15.gearwarden.v1.Filter\x12\r\n\x05limit\x18\x03 \x01(\r\x12\x12\n\npage_token\x18\x04 \x01(\t\x12\x1b\n\x0erejected_limit\x18\x05 \x01(\rH\x00\x88\x01\x01\x42\x11\n\x0f_rejected_limit\"\xe9\x03\n\x06\x46ilter\x12\x0f\n\x07vendors\x18\x01 \x03(\t\x12\x0e\n\x06series\x18\x02 \x03(\t\x12\x19\n\x0chollow_shaft\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x18\n\x0bright_angle\x18\x04 \x01(\x08H\x01\x88\x01\x01\x12\x16\n\tmin_ratio\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\tmax_ratio\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x18\n\x0bmax_mass_kg\x18\x07 \x01(\x01H\x04\x88\x01\x01\x12\x31\n$min_torsional_rigidity_nm_per_arcmin\x18\x08 \x01(\x01H\x05\x88\x01\x01\x12/\n\"min_tilting_rigidity_nm_per_arcmin\x18\t \x01(\x01H\x06\x88\x01\x01\x12#\n\x16max_lost_motion_arcmin\x18\n \x01(\x01H\x07\x88\x01\x01\x42\x0f\n\r_hollow_shaftB\x0e\n\x0c_right_angleB\x0c\n\n_min_ratioB\x0c\n\n_max_ratioB\x0e\n\x0c_max_mass_kgB\'\n%_min_torsional_rigidity_nm_per_arcminB%\n#_min_tilting_rigidity_nm_per_arcminB\x19\n\x17_max_lost_motion_arcmin\"\xac\x02\n\x0eSelectResponse\x12\x30\n\ncandidates\x18\x01 \x03(\x0b\x32\x1c.gearwarden.v1.CheckResponse\x12*\n\x08rejected\x18\x02 \x03(\x0b\x32\x18.gearwarden.v1.Rejection\x12\x17\n\x0f\x63\x61ndidate_count\x18\x03 \x01(\r\x12\x17\n\x0fnext_page_token\x18\x04 \x01(\t\x12,\n\x0bnear_misses\x18\x05 \x03(\x0b\x32\x17.gearwarden.v1.NearMiss\x12\x1a\n\x12\x66iltered_out_count\x18\x06 \x01(\r\x12(\n\x08segments\x18\x07 \x03(\x0b\x32\x16.gearwarden.v1.Segment\x12\x16\n\x0erejected_count\x18\x08 \x01(\r\"`\n\x08NearMiss\x12+\n\trejection\x18\x01 \x01(\x0b\x32\x18.gearwarden.v1.Rejection\x12\'\n\x08remedies\x18\x02 \x03(\x0b\x32\x15.gearwarden.v1.Remedy\"A\n\x06Remedy\x12\x0f\n\x07message\x18\x01 \x01(\t\x12&\n\x07\x63hanges\x18\x02 \x03(\x0b\x32\x15.gearwarden.v1.Change\"\'\n\x06\x43hange\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x0e\n\x06\x66\x61\x63tor\x18\x02 \x01(\x01\"y\n\tRejection\x12\r\n\x05\x66rame\x18\x01 \x01(\t\x12\x0e\n\x06vendor\x18\x02 \x01(\t\x12\r\n\x05model\x18\x03 \x01(\t\x12*\n\x06\x63hecks\x18\x04 \x03(\x0b\x32\x1a.gearwarden.v1.CheckResult\x12\x12\n\norder_code\x18\x05 \x01(\t\"C\n\x0e\x43ompareRequest\x12\x0e\n\x06models\x18\x01 \x03(\t\x12!\n\x04\x64uty\x18\x02 \x01(\x0b\x32\x13.gearwarden.v1.Duty\"}\n\x0f\x43ompareResponse\x12-\n\x07results\x18\x01 \x03(\x0b\x32\x1c.gearwarden.v1.CheckResponse\x12\x11\n\tcheck_ids\x18\x02 \x03(\t\x12(\n\x08segments\x18\x03 \x03(\x0b\x32\x16.gearwarden.v1.Segment\"R\n\x10\x43onfigureRequest\x12\x10\n\x08sequence\x18\x01 \x01(\x04\x12,\n\x06select\x18\x02 \x01(\x0b\x32\x1c.gearwarden.v1.SelectRequest\"\x90\x01\n\x11\x43onfigureResponse\x12\x10\n\x08sequence\x18\x01 \x01(\x04\x12\x32\n\tselection\x18\x02 \x01(\x0b\x32\x1d.gearwarden.v1.SelectResponseH\x00\x12*\n\x05\x65rror\x18\x03 \x01(\x0b\x32\x19.gearwarden.v1.FieldErrorH\x00\x42\t\n\x07outcome\",\n\nFieldError\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x0f\n\x07message\x18\x02 \x01(\t\"V\n\x0c\x43heckRequest\x12\r\n\x05model\x18\x01 \x01(\t\x12!\n\x04\x64uty\x18\x02 \x01(\x0b\x32\x13.gearwarden.v1.Duty\x12\x14\n\x0cshow_working\x18\x03 \x01(\x08\"\xe1\x05\n\rCheckResponse\x12\r\n\x05model\x18\x01 \x01(\t\x12\'\n\x07verdict\x18\x02 \x01(\x0e\x32\x16.gearwarden.v1.Verdict\x12@\n\nquantities\x18\x03 \x03(\x0b\x32,.gearwarden.v1.CheckResponse.QuantitiesEntry\x12*\n\x06\x63hecks\x18\x04 \x03(\x0b\x32\x1a.gearwarden.v1.CheckResult\x12\x12\n\norder_code\x18\x05 \x01(\t\x12\x0e\n\x06vendor\x18\x06 \x01(\t\x12\x0e\n\x06series\x18\x07 \x01(\t\x12\r\n\x05\x66rame\x18\x08 \x01(\t\x12\r\n\x05ratio\x18\t \x01(\x01\x12:\n\x07ratings\x18\n \x03(\x0b\x32).gearwarden.v1.CheckResponse.RatingsEntry\x12\x16\n\x0elimiting_check\x18\x0b \x01(\t\x12\x16\n\x0emargin_percent\x18\x0c \x01(\x01\x12\"\n\x05notes\x18\r \x03(\x0b\x32\x13.gearwarden.v1.Note\x12\x12\n\nrules_hash\x18\x0e \x01(\t\x12\x14\n\x0c\x63\x61talog_hash\x18\x0f \x01(\t\x12-\n\x0border_parts\x18\x10 \x03(\x0b\x32\x18.gearwarden.v1.OrderPart\x12\"\n\x15motor_torque_limit_nm\x18\x11 \x01(\x01H\x00\x88\x01\x01\x12(\n\x08segments\x18\x12 \x03(\x0b\x32\x16.gearwarden.v1.Segment\x12$\n\x07working\x18\x13 \x03(\x0b\x32\x13.gearwarden.v1.Step\x1a\x31\n\x0fQuantitiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a.\n\x0cRatingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x18\n\x16_motor_torque_limit_nm\"Z\n\tOrderPart\x12\r\n\x05title\x18\x01 \x01(\t\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\x0f\n\x07\x63hoices\x18\x03 \x03(\t\x12\x0f\n\x07missing\x18\x04 \x03(\t\x12\x0e\n\x06source\x18\x05 \x01(\t\"g\n\x04Step\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x66ormula\x18\x02 \x01(\t\x12\x13\n\x0bsubstituted\x18\x03 \x01(\t\x12\r\n\x05value\x18\x04 \x01(\x01\x12\x0c\n\x04unit\x18\x05 \x01(\t\x12\x0e\n\x06source\x18\x06 \x01(\t\"\xeb\x01\n\x0b\x43heckResult\x12\n\n\x02id\x18\x01 \x01(\t\x12%\n\x06status\x18\x02 \x01(\x0e\x32\x15.gearwarden.v1.Status\x12\x0e\n\x06\x64\x65mand\x18\x03 \x01(\x01\x12\r\n\x05limit\x18\x04 \x01(\x01\x12\x0c\n\x04unit\x18\x05 \x01(\t\x12\x13\n\x0butilisation\x18\x06 \x01(\x01\x12\x0e\n\x06source\x18\x07 \x01(\t\x12\x0f\n\x07message\x18\x08 \x01(\t\x12\r\n\x05title\x18\t \x01(\t\x12\x17\n\nwarn_above\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07missing\x18\x0b \x03(\tB\r\n\x0b_warn_above\"3\n\x04Note\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\x0e\n\x06source\x18\x03 \x01(\t*_\n\x07Verdict\x12\x17\n\x13VERDICT_UNSPECIFIED\x10\x00\x12\x10\n\x0cVERDICT_PASS\x10\x01\x12\x17\n\x13VERDICT_CONDITIONAL\x10\x02\x12\x10\n\x0cVERDICT_FAIL\x10\x03*{\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSTATUS_PASS\x10\x01\x12\x0f\n\x0bSTATUS_WARN\x10\x02\x12\x0f\n\x0bSTATUS_FAIL\x10\x03\x12\x12\n\x0eSTATUS_UNKNOWN\x10\x04\x12\x12\n\x0eSTATUS_SKIPPED\x10\x05\x32\xbb\x02\n\x10SelectionService\x12\x45\n\x06Select\x12\x1c.gearwarden.v1.SelectRequest\x1a\x1d.gearwarden.v1.SelectResponse\x12\x42\n\x05\x43heck\x12\x1b.gearwarden.v1.CheckRequest\x1a\x1c.gearwarden.v1.CheckResponse\x12H\n\x07\x43ompare\x12\x1d.gearwarden.v1.CompareRequest\x1a\x1e.gearwarden.v1.CompareResponse\x12R\n\tConfigure\x12\x1f.gearwarden.v1.ConfigureRequest\x1a .gearwarden.v1.ConfigureResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dgearwarden/v1/selection.proto\x12\rgearwarden.v1\x1a\x1egearwarden/v1/conversion.proto\x1a\x18gearwarden/v1/duty.proto\x1a\x1dgearwarden/v1/telemetry.proto\"\x88\x02\n\x10SizeTraceRequest\x12,\n\x05\x63heck\x18\x01 \x01(\x0b\x32\x1b.gearwarden.v1.CheckRequestH\x00\x12.\n\x06select\x18\x02 \x01(\x0b\x32\x1c.gearwarden.v1.SelectRequestH\x00\x12\x30\n\x07\x63ompare\x18\x03 \x01(\x0b\x32\x1d.gearwarden.v1.CompareRequestH\x00\x12*\n\x06source\x18\x04 \x01(\x0b\x32\x1a.gearwarden.v1.TraceSource\x12,\n\x05\x66rame\x18\x05 \x01(\x0b\x32\x1d.gearwarden.v1.TelemetryFrameB\n\n\x08question\"\x86\x02\n\x0bTraceSource\x12\x12\n\x05model\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05ratio\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x1f\n\x12\x65\x66\x66iciency_percent\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\tmax_gap_s\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x1b\n\x0estandstill_rpm\x18\x05 \x01(\x01H\x04\x88\x01\x01\x12-\n\nconversion\x18\x06 \x01(\x0b\x32\x19.gearwarden.v1.ConversionB\x08\n\x06_modelB\x08\n\x06_ratioB\x15\n\x13_efficiency_percentB\x0c\n\n_max_gap_sB\x11\n\x0f_standstill_rpm\"\xdb\x01\n\x11SizeTraceResponse\x12-\n\x05\x63heck\x18\x01 \x01(\x0b\x32\x1c.gearwarden.v1.CheckResponseH\x00\x12/\n\x06select\x18\x02 \x01(\x0b\x32\x1d.gearwarden.v1.SelectResponseH\x00\x12\x31\n\x07\x63ompare\x18\x03 \x01(\x0b\x32\x1e.gearwarden.v1.CompareResponseH\x00\x12)\n\x04load\x18\x04 \x01(\x0b\x32\x1b.gearwarden.v1.MeasuredLoadB\x08\n\x06\x61nswer\"\xa4\x02\n\x0bMeasurement\x12\x12\n\nobserved_s\x18\x01 \x01(\x01\x12\x10\n\x08moving_s\x18\x02 \x01(\x01\x12\x11\n\tresting_s\x18\x03 \x01(\x01\x12\x16\n\x0epeak_torque_nm\x18\x04 \x01(\x01\x12\x16\n\x0epeak_speed_rpm\x18\x05 \x01(\x01\x12\x1c\n\x14\x62usiest_duty_percent\x18\x06 \x01(\x01\x12\x15\n\rlongest_run_s\x18\x07 \x01(\x01\x12\x38\n\x07highest\x18\x08 \x03(\x0b\x32\'.gearwarden.v1.Measurement.HighestEntry\x12\r\n\x05notes\x18\t \x03(\t\x1a.\n\x0cHighestEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xac\x01\n\rSelectRequest\x12!\n\x04\x64uty\x18\x01 \x01(\x0b\x32\x13.gearwarden.v1.Duty\x12%\n\x06\x66ilter\x18\x02 \x01(\x0b\x32\x15.gearwarden.v1.Filter\x12\r\n\x05limit\x18\x03 \x01(\r\x12\x12\n\npage_token\x18\x04 \x01(\t\x12\x1b\n\x0erejected_limit\x18\x05 \x01(\rH\x00\x88\x01\x01\x42\x11\n\x0f_rejected_limit\"\xe9\x03\n\x06\x46ilter\x12\x0f\n\x07vendors\x18\x01 \x03(\t\x12\x0e\n\x06series\x18\x02 \x03(\t\x12\x19\n\x0chollow_shaft\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x18\n\x0bright_angle\x18\x04 \x01(\x08H\x01\x88\x01\x01\x12\x16\n\tmin_ratio\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\tmax_ratio\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x18\n\x0bmax_mass_kg\x18\x07 \x01(\x01H\x04\x88\x01\x01\x12\x31\n$min_torsional_rigidity_nm_per_arcmin\x18\x08 \x01(\x01H\x05\x88\x01\x01\x12/\n\"min_tilting_rigidity_nm_per_arcmin\x18\t \x01(\x01H\x06\x88\x01\x01\x12#\n\x16max_lost_motion_arcmin\x18\n \x01(\x01H\x07\x88\x01\x01\x42\x0f\n\r_hollow_shaftB\x0e\n\x0c_right_angleB\x0c\n\n_min_ratioB\x0c\n\n_max_ratioB\x0e\n\x0c_max_mass_kgB\'\n%_min_torsional_rigidity_nm_per_arcminB%\n#_min_tilting_rigidity_nm_per_arcminB\x19\n\x17_max_lost_motion_arcmin\"\xda\x02\n\x0eSelectResponse\x12\x30\n\ncandidates\x18\x01 \x03(\x0b\x32\x1c.gearwarden.v1.CheckResponse\x12*\n\x08rejected\x18\x02 \x03(\x0b\x32\x18.gearwarden.v1.Rejection\x12\x17\n\x0f\x63\x61ndidate_count\x18\x03 \x01(\r\x12\x17\n\x0fnext_page_token\x18\x04 \x01(\t\x12,\n\x0bnear_misses\x18\x05 \x03(\x0b\x32\x17.gearwarden.v1.NearMiss\x12\x1a\n\x12\x66iltered_out_count\x18\x06 \x01(\r\x12(\n\x08segments\x18\x07 \x03(\x0b\x32\x16.gearwarden.v1.Segment\x12\x16\n\x0erejected_count\x18\x08 \x01(\r\x12,\n\x08measured\x18\t \x01(\x0b\x32\x1a.gearwarden.v1.Measurement\"`\n\x08NearMiss\x12+\n\trejection\x18\x01 \x01(\x0b\x32\x18.gearwarden.v1.Rejection\x12\'\n\x08remedies\x18\x02 \x03(\x0b\x32\x15.gearwarden.v1.Remedy\"A\n\x06Remedy\x12\x0f\n\x07message\x18\x01 \x01(\t\x12&\n\x07\x63hanges\x18\x02 \x03(\x0b\x32\x15.gearwarden.v1.Change\"\'\n\x06\x43hange\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x0e\n\x06\x66\x61\x63tor\x18\x02 \x01(\x01\"y\n\tRejection\x12\r\n\x05\x66rame\x18\x01 \x01(\t\x12\x0e\n\x06vendor\x18\x02 \x01(\t\x12\r\n\x05model\x18\x03 \x01(\t\x12*\n\x06\x63hecks\x18\x04 \x03(\x0b\x32\x1a.gearwarden.v1.CheckResult\x12\x12\n\norder_code\x18\x05 \x01(\t\"C\n\x0e\x43ompareRequest\x12\x0e\n\x06models\x18\x01 \x03(\t\x12!\n\x04\x64uty\x18\x02 \x01(\x0b\x32\x13.gearwarden.v1.Duty\"\xab\x01\n\x0f\x43ompareResponse\x12-\n\x07results\x18\x01 \x03(\x0b\x32\x1c.gearwarden.v1.CheckResponse\x12\x11\n\tcheck_ids\x18\x02 \x03(\t\x12(\n\x08segments\x18\x03 \x03(\x0b\x32\x16.gearwarden.v1.Segment\x12,\n\x08measured\x18\x04 \x01(\x0b\x32\x1a.gearwarden.v1.Measurement\"R\n\x10\x43onfigureRequest\x12\x10\n\x08sequence\x18\x01 \x01(\x04\x12,\n\x06select\x18\x02 \x01(\x0b\x32\x1c.gearwarden.v1.SelectRequest\"\x90\x01\n\x11\x43onfigureResponse\x12\x10\n\x08sequence\x18\x01 \x01(\x04\x12\x32\n\tselection\x18\x02 \x01(\x0b\x32\x1d.gearwarden.v1.SelectResponseH\x00\x12*\n\x05\x65rror\x18\x03 \x01(\x0b\x32\x19.gearwarden.v1.FieldErrorH\x00\x42\t\n\x07outcome\",\n\nFieldError\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x0f\n\x07message\x18\x02 \x01(\t\"V\n\x0c\x43heckRequest\x12\r\n\x05model\x18\x01 \x01(\t\x12!\n\x04\x64uty\x18\x02 \x01(\x0b\x32\x13.gearwarden.v1.Duty\x12\x14\n\x0cshow_working\x18\x03 \x01(\x08\"\x8f\x06\n\rCheckResponse\x12\r\n\x05model\x18\x01 \x01(\t\x12\'\n\x07verdict\x18\x02 \x01(\x0e\x32\x16.gearwarden.v1.Verdict\x12@\n\nquantities\x18\x03 \x03(\x0b\x32,.gearwarden.v1.CheckResponse.QuantitiesEntry\x12*\n\x06\x63hecks\x18\x04 \x03(\x0b\x32\x1a.gearwarden.v1.CheckResult\x12\x12\n\norder_code\x18\x05 \x01(\t\x12\x0e\n\x06vendor\x18\x06 \x01(\t\x12\x0e\n\x06series\x18\x07 \x01(\t\x12\r\n\x05\x66rame\x18\x08 \x01(\t\x12\r\n\x05ratio\x18\t \x01(\x01\x12:\n\x07ratings\x18\n \x03(\x0b\x32).gearwarden.v1.CheckResponse.RatingsEntry\x12\x16\n\x0elimiting_check\x18\x0b \x01(\t\x12\x16\n\x0emargin_percent\x18\x0c \x01(\x01\x12\"\n\x05notes\x18\r \x03(\x0b\x32\x13.gearwarden.v1.Note\x12\x12\n\nrules_hash\x18\x0e \x01(\t\x12\x14\n\x0c\x63\x61talog_hash\x18\x0f \x01(\t\x12-\n\x0border_parts\x18\x10 \x03(\x0b\x32\x18.gearwarden.v1.OrderPart\x12\"\n\x15motor_torque_limit_nm\x18\x11 \x01(\x01H\x00\x88\x01\x01\x12(\n\x08segments\x18\x12 \x03(\x0b\x32\x16.gearwarden.v1.Segment\x12$\n\x07working\x18\x13 \x03(\x0b\x32\x13.gearwarden.v1.Step\x12,\n\x08measured\x18\x14 \x01(\x0b\x32\x1a.gearwarden.v1.Measurement\x1a\x31\n\x0fQuantitiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a.\n\x0cRatingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x18\n\x16_motor_torque_limit_nm\"Z\n\tOrderPart\x12\r\n\x05title\x18\x01 \x01(\t\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\x0f\n\x07\x63hoices\x18\x03 \x03(\t\x12\x0f\n\x07missing\x18\x04 \x03(\t\x12\x0e\n\x06source\x18\x05 \x01(\t\"g\n\x04Step\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x66ormula\x18\x02 \x01(\t\x12\x13\n\x0bsubstituted\x18\x03 \x01(\t\x12\r\n\x05value\x18\x04 \x01(\x01\x12\x0c\n\x04unit\x18\x05 \x01(\t\x12\x0e\n\x06source\x18\x06 \x01(\t\"\xeb\x01\n\x0b\x43heckResult\x12\n\n\x02id\x18\x01 \x01(\t\x12%\n\x06status\x18\x02 \x01(\x0e\x32\x15.gearwarden.v1.Status\x12\x0e\n\x06\x64\x65mand\x18\x03 \x01(\x01\x12\r\n\x05limit\x18\x04 \x01(\x01\x12\x0c\n\x04unit\x18\x05 \x01(\t\x12\x13\n\x0butilisation\x18\x06 \x01(\x01\x12\x0e\n\x06source\x18\x07 \x01(\t\x12\x0f\n\x07message\x18\x08 \x01(\t\x12\r\n\x05title\x18\t \x01(\t\x12\x17\n\nwarn_above\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07missing\x18\x0b \x03(\tB\r\n\x0b_warn_above\"3\n\x04Note\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\x0e\n\x06source\x18\x03 \x01(\t*_\n\x07Verdict\x12\x17\n\x13VERDICT_UNSPECIFIED\x10\x00\x12\x10\n\x0cVERDICT_PASS\x10\x01\x12\x17\n\x13VERDICT_CONDITIONAL\x10\x02\x12\x10\n\x0cVERDICT_FAIL\x10\x03*{\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSTATUS_PASS\x10\x01\x12\x0f\n\x0bSTATUS_WARN\x10\x02\x12\x0f\n\x0bSTATUS_FAIL\x10\x03\x12\x12\n\x0eSTATUS_UNKNOWN\x10\x04\x12\x12\n\x0eSTATUS_SKIPPED\x10\x05\x32\x8d\x03\n\x10SelectionService\x12\x45\n\x06Select\x12\x1c.gearwarden.v1.SelectRequest\x1a\x1d.gearwarden.v1.SelectResponse\x12\x42\n\x05\x43heck\x12\x1b.gearwarden.v1.CheckRequest\x1a\x1c.gearwarden.v1.CheckResponse\x12H\n\x07\x43ompare\x12\x1d.gearwarden.v1.CompareRequest\x1a\x1e.gearwarden.v1.CompareResponse\x12R\n\tConfigure\x12\x1f.gearwarden.v1.ConfigureRequest\x1a .gearwarden.v1.ConfigureResponse(\x01\x30\x01\x12P\n\tSizeTrace\x12\x1f.gearwarden.v1.SizeTraceRequest\x1a .gearwarden.v1.SizeTraceResponse(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'gearwarden.v1.selection_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_MEASUREMENT_HIGHESTENTRY']._loaded_options = None
+  _globals['_MEASUREMENT_HIGHESTENTRY']._serialized_options = b'8\001'
   _globals['_CHECKRESPONSE_QUANTITIESENTRY']._loaded_options = None
   _globals['_CHECKRESPONSE_QUANTITIESENTRY']._serialized_options = b'8\001'
   _globals['_CHECKRESPONSE_RATINGSENTRY']._loaded_options = None
   _globals['_CHECKRESPONSE_RATINGSENTRY']._serialized_options = b'8\001'
-  _globals['_VERDICT']._serialized_start=3162
-  _globals['_VERDICT']._serialized_end=3257
-  _globals['_STATUS']._serialized_start=3259
-  _globals['_STATUS']._serialized_end=3382
-  _globals['_SELECTREQUEST']._serialized_start=75
-  _globals['_SELECTREQUEST']._serialized_end=247
-  _globals['_FILTER']._serialized_start=250
-  _globals['_FILTER']._serialized_end=739
-  _globals['_SELECTRESPONSE']._serialized_start=742
-  _globals['_SELECTRESPONSE']._serialized_end=1042
-  _globals['_NEARMISS']._serialized_start=1044
-  _globals['_NEARMISS']._serialized_end=1140
-  _globals['_REMEDY']._serialized_start=1142
-  _globals['_REMEDY']._serialized_end=1207
-  _globals['_CHANGE']._serialized_start=1209
-  _globals['_CHANGE']._serialized_end=1248
-  _globals['_REJECTION']._serialized_start=1250
-  _globals['_REJECTION']._serialized_end=1371
-  _globals['_COMPAREREQUEST']._serialized_start=1373
-  _globals['_COMPAREREQUEST']._serialized_end=1440
-  _globals['_COMPARERESPONSE']._serialized_start=1442
-  _globals['_COMPARERESPONSE']._serialized_end=1567
-  _globals['_CONFIGUREREQUEST']._serialized_start=1569
-  _globals['_CONFIGUREREQUEST']._serialized_end=1651
-  _globals['_CONFIGURERESPONSE']._serialized_start=1654
-  _globals['_CONFIGURERESPONSE']._serialized_end=1798
-  _globals['_FIELDERROR']._serialized_start=1800
-  _globals['_FIELDERROR']._serialized_end=1844
-  _globals['_CHECKREQUEST']._serialized_start=1846
-  _globals['_CHECKREQUEST']._serialized_end=1932
-  _globals['_CHECKRESPONSE']._serialized_start=1935
-  _globals['_CHECKRESPONSE']._serialized_end=2672
-  _globals['_CHECKRESPONSE_QUANTITIESENTRY']._serialized_start=2549
-  _globals['_CHECKRESPONSE_QUANTITIESENTRY']._serialized_end=2598
-  _globals['_CHECKRESPONSE_RATINGSENTRY']._serialized_start=2600
-  _globals['_CHECKRESPONSE_RATINGSENTRY']._serialized_end=2646
-  _globals['_ORDERPART']._serialized_start=2674
-  _globals['_ORDERPART']._serialized_end=2764
-  _globals['_STEP']._serialized_start=2766
-  _globals['_STEP']._serialized_end=2869
-  _globals['_CHECKRESULT']._serialized_start=2872
-  _globals['_CHECKRESULT']._serialized_end=3107
-  _globals['_NOTE']._serialized_start=3109
-  _globals['_NOTE']._serialized_end=3160
-  _globals['_SELECTIONSERVICE']._serialized_start=3385
-  _globals['_SELECTIONSERVICE']._serialized_end=3700
+  _globals['_VERDICT']._serialized_start=4413
+  _globals['_VERDICT']._serialized_end=4508
+  _globals['_STATUS']._serialized_start=4510
+  _globals['_STATUS']._serialized_end=4633
+  _globals['_SIZETRACEREQUEST']._serialized_start=138
+  _globals['_SIZETRACEREQUEST']._serialized_end=402
+  _globals['_TRACESOURCE']._serialized_start=405
+  _globals['_TRACESOURCE']._serialized_end=667
+  _globals['_SIZETRACERESPONSE']._serialized_start=670
+  _globals['_SIZETRACERESPONSE']._serialized_end=889
+  _globals['_MEASUREMENT']._serialized_start=892
+  _globals['_MEASUREMENT']._serialized_end=1184
+  _globals['_MEASUREMENT_HIGHESTENTRY']._serialized_start=1138
+  _globals['_MEASUREMENT_HIGHESTENTRY']._serialized_end=1184
+  _globals['_SELECTREQUEST']._serialized_start=1187
+  _globals['_SELECTREQUEST']._serialized_end=1359
+  _globals['_FILTER']._serialized_start=1362
+  _globals['_FILTER']._serialized_end=1851
+  _globals['_SELECTRESPONSE']._serialized_start=1854
+  _globals['_SELECTRESPONSE']._serialized_end=2200
+  _globals['_NEARMISS']._serialized_start=2202
+  _globals['_NEARMISS']._serialized_end=2298
+  _globals['_REMEDY']._serialized_start=2300
+  _globals['_REMEDY']._serialized_end=2365
+  _globals['_CHANGE']._serialized_start=2367
+  _globals['_CHANGE']._serialized_end=2406
+  _globals['_REJECTION']._serialized_start=2408
+  _globals['_REJECTION']._serialized_end=2529
+  _globals['_COMPAREREQUEST']._serialized_start=2531
+  _globals['_COMPAREREQUEST']._serialized_end=2598
+  _globals['_COMPARERESPONSE']._serialized_start=2601
+  _globals['_COMPARERESPONSE']._serialized_end=2772
+  _globals['_CONFIGUREREQUEST']._serialized_start=2774
+  _globals['_CONFIGUREREQUEST']._serialized_end=2856
+  _globals['_CONFIGURERESPONSE']._serialized_start=2859
+  _globals['_CONFIGURERESPONSE']._serialized_end=3003
+  _globals['_FIELDERROR']._serialized_start=3005
+  _globals['_FIELDERROR']._serialized_end=3049
+  _globals['_CHECKREQUEST']._serialized_start=3051
+  _globals['_CHECKREQUEST']._serialized_end=3137
+  _globals['_CHECKRESPONSE']._serialized_start=3140
+  _globals['_CHECKRESPONSE']._serialized_end=3923
+  _globals['_CHECKRESPONSE_QUANTITIESENTRY']._serialized_start=3800
+  _globals['_CHECKRESPONSE_QUANTITIESENTRY']._serialized_end=3849
+  _globals['_CHECKRESPONSE_RATINGSENTRY']._serialized_start=3851
+  _globals['_CHECKRESPONSE_RATINGSENTRY']._serialized_end=3897
+  _globals['_ORDERPART']._serialized_start=3925
+  _globals['_ORDERPART']._serialized_end=4015
+  _globals['_STEP']._serialized_start=4017
+  _globals['_STEP']._serialized_end=4120
+  _globals['_CHECKRESULT']._serialized_start=4123
+  _globals['_CHECKRESULT']._serialized_end=4358
+  _globals['_NOTE']._serialized_start=4360
+  _globals['_NOTE']._serialized_end=4411
+  _globals['_SELECTIONSERVICE']._serialized_start=4636
+  _globals['_SELECTIONSERVICE']._serialized_end=5033
 # @@protoc_insertion_point(module_scope)

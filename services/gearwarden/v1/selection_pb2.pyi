@@ -4,7 +4,9 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from gearwarden.v1 import conversion_pb2 as _conversion_pb2
 from gearwarden.v1 import duty_pb2 as _duty_pb2
+from gearwarden.v1 import telemetry_pb2 as _telemetry_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
@@ -79,6 +81,241 @@ STATUS_UNKNOWN: Status.ValueType  # 4
 STATUS_SKIPPED: Status.ValueType  # 5
 """The duty lacks an input, or the check does not apply to it."""
 Global___Status: _TypeAlias = Status  # noqa: Y015
+
+@_typing.final
+class SizeTraceRequest(_message.Message):
+    """A part of a trace. The first message has the question and the source; any may have a frame."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CHECK_FIELD_NUMBER: _builtins.int
+    SELECT_FIELD_NUMBER: _builtins.int
+    COMPARE_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    FRAME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def check(self) -> Global___CheckRequest:
+        """Judges one model."""
+
+    @_builtins.property
+    def select(self) -> Global___SelectRequest:
+        """Ranks the catalog."""
+
+    @_builtins.property
+    def compare(self) -> Global___CompareRequest:
+        """Judges several models."""
+
+    @_builtins.property
+    def source(self) -> Global___TraceSource:
+        """Left out if the samples are at the output, in rpm and Nm."""
+
+    @_builtins.property
+    def frame(self) -> _telemetry_pb2.TelemetryFrame:
+        """The next samples. It needs no axis_id."""
+
+    def __init__(
+        self,
+        *,
+        check: Global___CheckRequest | None = ...,
+        select: Global___SelectRequest | None = ...,
+        compare: Global___CompareRequest | None = ...,
+        source: Global___TraceSource | None = ...,
+        frame: _telemetry_pb2.TelemetryFrame | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["check", b"check", "compare", b"compare", "frame", b"frame", "question", b"question", "select", b"select", "source", b"source"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["check", b"check", "compare", b"compare", "frame", b"frame", "question", b"question", "select", b"select", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_question: _TypeAlias = _typing.Literal["check", "select", "compare"]  # noqa: Y015
+    _WhichOneofArgType_question: _TypeAlias = _typing.Literal["question", b"question"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_question) -> _WhichOneofReturnType_question | None: ...
+
+Global___SizeTraceRequest: _TypeAlias = SizeTraceRequest  # noqa: Y015
+
+@_typing.final
+class TraceSource(_message.Message):
+    """The axis on which a trace was recorded."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MODEL_FIELD_NUMBER: _builtins.int
+    RATIO_FIELD_NUMBER: _builtins.int
+    EFFICIENCY_PERCENT_FIELD_NUMBER: _builtins.int
+    MAX_GAP_S_FIELD_NUMBER: _builtins.int
+    STANDSTILL_RPM_FIELD_NUMBER: _builtins.int
+    CONVERSION_FIELD_NUMBER: _builtins.int
+    model: _builtins.str
+    """Its reducer, whose ratio and efficiency bring motor-side signals to the output."""
+    ratio: _builtins.float
+    """In place of the model's."""
+    efficiency_percent: _builtins.float
+    """In place of the model's."""
+    max_gap_s: _builtins.float
+    """A longer interval between samples is unobserved. 5 if left out."""
+    standstill_rpm: _builtins.float
+    """The axis moves at this speed and above. 0.1 if left out."""
+    @_builtins.property
+    def conversion(self) -> _conversion_pb2.Conversion:
+        """How its drive reports each signal."""
+
+    def __init__(
+        self,
+        *,
+        model: _builtins.str | None = ...,
+        ratio: _builtins.float | None = ...,
+        efficiency_percent: _builtins.float | None = ...,
+        max_gap_s: _builtins.float | None = ...,
+        standstill_rpm: _builtins.float | None = ...,
+        conversion: _conversion_pb2.Conversion | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_efficiency_percent", b"_efficiency_percent", "_max_gap_s", b"_max_gap_s", "_model", b"_model", "_ratio", b"_ratio", "_standstill_rpm", b"_standstill_rpm", "conversion", b"conversion", "efficiency_percent", b"efficiency_percent", "max_gap_s", b"max_gap_s", "model", b"model", "ratio", b"ratio", "standstill_rpm", b"standstill_rpm"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_efficiency_percent", b"_efficiency_percent", "_max_gap_s", b"_max_gap_s", "_model", b"_model", "_ratio", b"_ratio", "_standstill_rpm", b"_standstill_rpm", "conversion", b"conversion", "efficiency_percent", b"efficiency_percent", "max_gap_s", b"max_gap_s", "model", b"model", "ratio", b"ratio", "standstill_rpm", b"standstill_rpm"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__efficiency_percent: _TypeAlias = _typing.Literal["efficiency_percent"]  # noqa: Y015
+    _WhichOneofArgType__efficiency_percent: _TypeAlias = _typing.Literal["_efficiency_percent", b"_efficiency_percent"]  # noqa: Y015
+    _WhichOneofReturnType__max_gap_s: _TypeAlias = _typing.Literal["max_gap_s"]  # noqa: Y015
+    _WhichOneofArgType__max_gap_s: _TypeAlias = _typing.Literal["_max_gap_s", b"_max_gap_s"]  # noqa: Y015
+    _WhichOneofReturnType__model: _TypeAlias = _typing.Literal["model"]  # noqa: Y015
+    _WhichOneofArgType__model: _TypeAlias = _typing.Literal["_model", b"_model"]  # noqa: Y015
+    _WhichOneofReturnType__ratio: _TypeAlias = _typing.Literal["ratio"]  # noqa: Y015
+    _WhichOneofArgType__ratio: _TypeAlias = _typing.Literal["_ratio", b"_ratio"]  # noqa: Y015
+    _WhichOneofReturnType__standstill_rpm: _TypeAlias = _typing.Literal["standstill_rpm"]  # noqa: Y015
+    _WhichOneofArgType__standstill_rpm: _TypeAlias = _typing.Literal["_standstill_rpm", b"_standstill_rpm"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__efficiency_percent) -> _WhichOneofReturnType__efficiency_percent | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_gap_s) -> _WhichOneofReturnType__max_gap_s | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__model) -> _WhichOneofReturnType__model | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ratio) -> _WhichOneofReturnType__ratio | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__standstill_rpm) -> _WhichOneofReturnType__standstill_rpm | None: ...
+
+Global___TraceSource: _TypeAlias = TraceSource  # noqa: Y015
+
+@_typing.final
+class SizeTraceResponse(_message.Message):
+    """The answer, once the stream has ended."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CHECK_FIELD_NUMBER: _builtins.int
+    SELECT_FIELD_NUMBER: _builtins.int
+    COMPARE_FIELD_NUMBER: _builtins.int
+    LOAD_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def check(self) -> Global___CheckResponse:
+        """As Check would give it."""
+
+    @_builtins.property
+    def select(self) -> Global___SelectResponse:
+        """As Select would give it."""
+
+    @_builtins.property
+    def compare(self) -> Global___CompareResponse:
+        """As Compare would give it."""
+
+    @_builtins.property
+    def load(self) -> _duty_pb2.MeasuredLoad:
+        """The trace, reduced. As a duty's `measured`, it answers more questions with no new upload."""
+
+    def __init__(
+        self,
+        *,
+        check: Global___CheckResponse | None = ...,
+        select: Global___SelectResponse | None = ...,
+        compare: Global___CompareResponse | None = ...,
+        load: _duty_pb2.MeasuredLoad | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "check", b"check", "compare", b"compare", "load", b"load", "select", b"select"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "check", b"check", "compare", b"compare", "load", b"load", "select", b"select"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_answer: _TypeAlias = _typing.Literal["check", "select", "compare"]  # noqa: Y015
+    _WhichOneofArgType_answer: _TypeAlias = _typing.Literal["answer", b"answer"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_answer) -> _WhichOneofReturnType_answer | None: ...
+
+Global___SizeTraceResponse: _TypeAlias = SizeTraceResponse  # noqa: Y015
+
+@_typing.final
+class Measurement(_message.Message):
+    """A measured load that stood for the duty, before any safety factor."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class HighestEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    OBSERVED_S_FIELD_NUMBER: _builtins.int
+    MOVING_S_FIELD_NUMBER: _builtins.int
+    RESTING_S_FIELD_NUMBER: _builtins.int
+    PEAK_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    PEAK_SPEED_RPM_FIELD_NUMBER: _builtins.int
+    BUSIEST_DUTY_PERCENT_FIELD_NUMBER: _builtins.int
+    LONGEST_RUN_S_FIELD_NUMBER: _builtins.int
+    HIGHEST_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
+    observed_s: _builtins.float
+    """Time covered by samples."""
+    moving_s: _builtins.float
+    """The part of it in motion."""
+    resting_s: _builtins.float
+    """The part of it at a standstill that had lasted ten minutes."""
+    peak_torque_nm: _builtins.float
+    """Of any sample."""
+    peak_speed_rpm: _builtins.float
+    """Of any sample."""
+    busiest_duty_percent: _builtins.float
+    """In the busiest ten minutes."""
+    longest_run_s: _builtins.float
+    """The longest unbroken motion."""
+    @_builtins.property
+    def highest(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """The highest reading of each signal beside torque and speed."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What the measurement leaves out, and what was assumed."""
+
+    def __init__(
+        self,
+        *,
+        observed_s: _builtins.float = ...,
+        moving_s: _builtins.float = ...,
+        resting_s: _builtins.float = ...,
+        peak_torque_nm: _builtins.float = ...,
+        peak_speed_rpm: _builtins.float = ...,
+        busiest_duty_percent: _builtins.float = ...,
+        longest_run_s: _builtins.float = ...,
+        highest: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["busiest_duty_percent", b"busiest_duty_percent", "highest", b"highest", "longest_run_s", b"longest_run_s", "moving_s", b"moving_s", "notes", b"notes", "observed_s", b"observed_s", "peak_speed_rpm", b"peak_speed_rpm", "peak_torque_nm", b"peak_torque_nm", "resting_s", b"resting_s"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Measurement: _TypeAlias = Measurement  # noqa: Y015
 
 @_typing.final
 class SelectRequest(_message.Message):
@@ -233,6 +470,7 @@ class SelectResponse(_message.Message):
     FILTERED_OUT_COUNT_FIELD_NUMBER: _builtins.int
     SEGMENTS_FIELD_NUMBER: _builtins.int
     REJECTED_COUNT_FIELD_NUMBER: _builtins.int
+    MEASURED_FIELD_NUMBER: _builtins.int
     candidate_count: _builtins.int
     """How many candidates there are, before `limit`."""
     next_page_token: _builtins.str
@@ -257,6 +495,10 @@ class SelectResponse(_message.Message):
     def segments(self) -> _containers.RepeatedCompositeFieldContainer[_duty_pb2.Segment]:
         """The cycle that a mechanism or a quick selection comes to, before the safety factor."""
 
+    @_builtins.property
+    def measured(self) -> Global___Measurement:
+        """Set where the duty was measured."""
+
     def __init__(
         self,
         *,
@@ -268,10 +510,11 @@ class SelectResponse(_message.Message):
         filtered_out_count: _builtins.int = ...,
         segments: _abc.Iterable[_duty_pb2.Segment] | None = ...,
         rejected_count: _builtins.int = ...,
+        measured: Global___Measurement | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["measured", b"measured"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidate_count", b"candidate_count", "candidates", b"candidates", "filtered_out_count", b"filtered_out_count", "near_misses", b"near_misses", "next_page_token", b"next_page_token", "rejected", b"rejected", "rejected_count", b"rejected_count", "segments", b"segments"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidate_count", b"candidate_count", "candidates", b"candidates", "filtered_out_count", b"filtered_out_count", "measured", b"measured", "near_misses", b"near_misses", "next_page_token", b"next_page_token", "rejected", b"rejected", "rejected_count", b"rejected_count", "segments", b"segments"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -440,6 +683,7 @@ class CompareResponse(_message.Message):
     RESULTS_FIELD_NUMBER: _builtins.int
     CHECK_IDS_FIELD_NUMBER: _builtins.int
     SEGMENTS_FIELD_NUMBER: _builtins.int
+    MEASURED_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def results(self) -> _containers.RepeatedCompositeFieldContainer[Global___CheckResponse]:
         """In the order asked for."""
@@ -452,16 +696,21 @@ class CompareResponse(_message.Message):
     def segments(self) -> _containers.RepeatedCompositeFieldContainer[_duty_pb2.Segment]:
         """The cycle that a mechanism or a quick selection comes to, before the safety factor."""
 
+    @_builtins.property
+    def measured(self) -> Global___Measurement:
+        """Set where the duty was measured."""
+
     def __init__(
         self,
         *,
         results: _abc.Iterable[Global___CheckResponse] | None = ...,
         check_ids: _abc.Iterable[_builtins.str] | None = ...,
         segments: _abc.Iterable[_duty_pb2.Segment] | None = ...,
+        measured: Global___Measurement | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["measured", b"measured"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["check_ids", b"check_ids", "results", b"results", "segments", b"segments"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["check_ids", b"check_ids", "measured", b"measured", "results", b"results", "segments", b"segments"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -654,6 +903,7 @@ class CheckResponse(_message.Message):
     MOTOR_TORQUE_LIMIT_NM_FIELD_NUMBER: _builtins.int
     SEGMENTS_FIELD_NUMBER: _builtins.int
     WORKING_FIELD_NUMBER: _builtins.int
+    MEASURED_FIELD_NUMBER: _builtins.int
     model: _builtins.str
     """The frame and ratio, as the vendor writes them."""
     verdict: Global___Verdict.ValueType
@@ -708,6 +958,10 @@ class CheckResponse(_message.Message):
     def working(self) -> _containers.RepeatedCompositeFieldContainer[Global___Step]:
         """On request: each of the method's formulas that has a value, after those that it uses."""
 
+    @_builtins.property
+    def measured(self) -> Global___Measurement:
+        """From a check only, where the duty was measured."""
+
     def __init__(
         self,
         *,
@@ -730,10 +984,11 @@ class CheckResponse(_message.Message):
         motor_torque_limit_nm: _builtins.float | None = ...,
         segments: _abc.Iterable[_duty_pb2.Segment] | None = ...,
         working: _abc.Iterable[Global___Step] | None = ...,
+        measured: Global___Measurement | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_motor_torque_limit_nm", b"_motor_torque_limit_nm", "motor_torque_limit_nm", b"motor_torque_limit_nm"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_motor_torque_limit_nm", b"_motor_torque_limit_nm", "measured", b"measured", "motor_torque_limit_nm", b"motor_torque_limit_nm"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_motor_torque_limit_nm", b"_motor_torque_limit_nm", "catalog_hash", b"catalog_hash", "checks", b"checks", "frame", b"frame", "limiting_check", b"limiting_check", "margin_percent", b"margin_percent", "model", b"model", "motor_torque_limit_nm", b"motor_torque_limit_nm", "notes", b"notes", "order_code", b"order_code", "order_parts", b"order_parts", "quantities", b"quantities", "ratings", b"ratings", "ratio", b"ratio", "rules_hash", b"rules_hash", "segments", b"segments", "series", b"series", "vendor", b"vendor", "verdict", b"verdict", "working", b"working"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_motor_torque_limit_nm", b"_motor_torque_limit_nm", "catalog_hash", b"catalog_hash", "checks", b"checks", "frame", b"frame", "limiting_check", b"limiting_check", "margin_percent", b"margin_percent", "measured", b"measured", "model", b"model", "motor_torque_limit_nm", b"motor_torque_limit_nm", "notes", b"notes", "order_code", b"order_code", "order_parts", b"order_parts", "quantities", b"quantities", "ratings", b"ratings", "ratio", b"ratio", "rules_hash", b"rules_hash", "segments", b"segments", "series", b"series", "vendor", b"vendor", "verdict", b"verdict", "working", b"working"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__motor_torque_limit_nm: _TypeAlias = _typing.Literal["motor_torque_limit_nm"]  # noqa: Y015
     _WhichOneofArgType__motor_torque_limit_nm: _TypeAlias = _typing.Literal["_motor_torque_limit_nm", b"_motor_torque_limit_nm"]  # noqa: Y015

@@ -56,6 +56,11 @@ class SelectionServiceStub:
                 request_serializer=gearwarden_dot_v1_dot_selection__pb2.ConfigureRequest.SerializeToString,
                 response_deserializer=gearwarden_dot_v1_dot_selection__pb2.ConfigureResponse.FromString,
                 _registered_method=True)
+        self.SizeTrace = channel.stream_unary(
+                '/gearwarden.v1.SelectionService/SizeTrace',
+                request_serializer=gearwarden_dot_v1_dot_selection__pb2.SizeTraceRequest.SerializeToString,
+                response_deserializer=gearwarden_dot_v1_dot_selection__pb2.SizeTraceResponse.FromString,
+                _registered_method=True)
 
 
 class SelectionServiceServicer:
@@ -92,6 +97,13 @@ class SelectionServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SizeTrace(self, request_iterator, context):
+        """Checks, selects or compares with a recorded trace as the duty. The trace may be of any length.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SelectionServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -114,6 +126,11 @@ def add_SelectionServiceServicer_to_server(servicer, server):
                     servicer.Configure,
                     request_deserializer=gearwarden_dot_v1_dot_selection__pb2.ConfigureRequest.FromString,
                     response_serializer=gearwarden_dot_v1_dot_selection__pb2.ConfigureResponse.SerializeToString,
+            ),
+            'SizeTrace': grpc.stream_unary_rpc_method_handler(
+                    servicer.SizeTrace,
+                    request_deserializer=gearwarden_dot_v1_dot_selection__pb2.SizeTraceRequest.FromString,
+                    response_serializer=gearwarden_dot_v1_dot_selection__pb2.SizeTraceResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -226,6 +243,33 @@ class SelectionService:
             '/gearwarden.v1.SelectionService/Configure',
             gearwarden_dot_v1_dot_selection__pb2.ConfigureRequest.SerializeToString,
             gearwarden_dot_v1_dot_selection__pb2.ConfigureResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SizeTrace(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_unary(
+            request_iterator,
+            target,
+            '/gearwarden.v1.SelectionService/SizeTrace',
+            gearwarden_dot_v1_dot_selection__pb2.SizeTraceRequest.SerializeToString,
+            gearwarden_dot_v1_dot_selection__pb2.SizeTraceResponse.FromString,
             options,
             channel_credentials,
             insecure,

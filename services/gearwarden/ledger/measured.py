@@ -1,0 +1,63 @@
+"""A running axis's ledger as a load to size against."""
+
+import numpy as np
+
+from gearwarden.ledger import spectrum
+from gearwarden.ledger.ledger import Ledger
+from gearwarden.ledger.levels import are_shocks, busiest_fields, levels_of, rms_torque_nm
+from gearwarden.ledger.usage import Totals
+from gearwarden.ledger.windows import WINDOW_MINUTES
+from gearwarden.load.measured import FORCES, MeasuredLoad, Shocks
+from gearwarden.load.samples import DAY_NS, MINUTE_NS, SECOND_NS
+from gearwarden.schema import validate
+from gearwarden.wording import readable
+
+LEAST_OBSERVED_NS = WINDOW_MINUTES * MINUTE_NS
+LEAST_MOVING_NS = MINUTE_NS
+
+
+def too_little_data(ledger: Ledger, totals: Totals) -> str:
+    """Why the ledger cannot be sized from yet; empty once it can."""
+    for what, counted_ns, least_ns in (
+        ("observed time", totals.observed_ns, LEAST_OBSERVED_NS),
+        ("motion", totals.moving_ns, LEAST_MOVING_NS),
+    ):
+        if counted_ns < least_ns:
+            counted, least = (readable(ns / SECOND_NS, "s") for ns in (counted_ns, least_ns))
+            return f"Sizing needs {least} of {what}, and the ledger has {counted}."
+    if not ledger.notes.usage.busiest.spells:
+        return "The duty mode is not known: no ten minutes have had five of them observed."
+    if not totals.peak_torque_nm:
+        return "The torque signal has been zero throughout."
+    return ""
+
+
+def measured_load(ledger: Ledger, totals: Totals) -> MeasuredLoad:
+    busiest, moving_s = ledger.notes.usage.busiest, totals.moving_ns / SECOND_NS
+    sums = spectrum.by_torque(ledger.usage.whole_spectrum())
+    forces = {name: busiest.highest[name] for name in FORCES if name in busiest.highest}
+    shocks = Shocks(
+        ledger.profile.shock_threshold_nm,
+        totals.shock_count,
+        totals.shock_ns / SECOND_NS,
+        totals.shock_speed_rpm,
+    )
+    counted = shocks.number and are_shocks(shocks, moving_s) and np.isfinite(shocks.above_nm)
+    notes = []
+    if (totals.last_ns or 0) - (totals.first_ns or 0) < DAY_NS:
+        notes.append("The ledger covers less than a day, and may lack the heaviest work.")
+    if forces:
+        notes.append("A ledger keeps only the highest forces, so they are taken as steady.")
+    fields = {
+        "format_version": 1,
+        "observed_s": totals.observed_ns / SECOND_NS,
+        "moving_s": moving_s,
+        "levels": [level._replace(**forces) for level in levels_of(sums)],
+        "peak_torque_nm": totals.peak_torque_nm,
+        "peak_speed_rpm": totals.peak_speed_rpm,
+        "rms_torque_nm": rms_torque_nm(sums),
+        "spell_exponent": ledger.profile.life_exponent,
+        "shocks": [shocks] if counted else [],
+        "notes": notes,
+    }
+    return validate(MeasuredLoad, fields | busiest_fields(busiest, 0, totals.largest_swing_deg))

@@ -1,0 +1,75 @@
+"""The RightSize call, from a ledger to the reply."""
+
+import math
+
+from gearwarden.errors import InputError
+from gearwarden.ledger.measured import measured_load, too_little_data
+from gearwarden.ledger.status import AxisStatus
+from gearwarden.messages import plain
+from gearwarden.messages.measured import conditions_of, measurement
+from gearwarden.messages.selection import answer_select, check_response
+from gearwarden.rulebook.library import Library
+from gearwarden.schema import field_path
+from gearwarden.sizing.case import Case
+from gearwarden.sizing.check import check
+from gearwarden.sizing.filters import Filter
+from gearwarden.sizing.what_if import USUAL_QUESTIONS, Answer, WhatIf, what_if
+from gearwarden.v1 import fleet_pb2 as pb
+from gearwarden.v1 import selection_pb2
+
+MOST_WHAT_IFS = 20
+
+
+def answer_right_size(
+    library: Library, status: AxisStatus, request: pb.RightSizeRequest
+) -> pb.RightSizeResponse:
+    ledger, profile = status.ledger, status.ledger.profile
+    conditions = profile.axis.conditions.overlaid(conditions_of(request.conditions, "conditions"))
+    if len(request.what_ifs) > MOST_WHAT_IFS:
+        raise InputError("what_ifs", f"has more than {MOST_WHAT_IFS} items")
+    questions = [
+        plain.parse(each, WhatIf, field_path(("what_ifs", n)))
+        for n, each in enumerate(request.what_ifs)
+    ]
+    plain.parse(request.filter, Filter, "filter")  # a bad one is news even with no data yet
+    if reason := too_little_data(ledger, status.totals):
+        return pb.RightSizeResponse(id=profile.axis.id, model=profile.model, withheld=reason)
+
+    load = measured_load(ledger, status.totals)
+    case = Case.recorded(load, conditions, "conditions.")
+    now = check(library, profile.axis.model, case)
+    wanted = selection_pb2.SelectRequest(
+        filter=request.filter,
+        limit=request.limit,
+        page_token=request.page_token,
+        rejected_limit=request.rejected_limit if request.HasField("rejected_limit") else None,
+    )
+    answers = (
+        what_if(library, profile.axis.model, now, load, conditions, question)
+        for question in questions or USUAL_QUESTIONS
+    )
+    return pb.RightSizeResponse(
+        id=profile.axis.id,
+        model=profile.model,
+        measured=measurement(case),
+        current=check_response(now),
+        replacements=answer_select(library, wanted, case),
+        what_ifs=[_result(answer, status.life_used) for answer in answers],
+    )
+
+
+def _result(answer: Answer, life_used: float) -> pb.WhatIfResult:
+    question = answer.question
+    return pb.WhatIfResult(
+        speed_percent=question.speed_percent,
+        torque_percent=question.torque_percent,
+        life_moving_h=_finite(answer.life_moving_h),
+        life_gain_percent=_finite(answer.life_gain_percent),
+        remaining_moving_h=_finite(answer.life_moving_h * max(1 - life_used, 0)),
+        verdict=selection_pb2.Verdict.Value(f"VERDICT_{answer.assessment.verdict.name}"),
+        held_constant=question.held_constant,
+    )
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

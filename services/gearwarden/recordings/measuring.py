@@ -1,0 +1,90 @@
+"""One axis of a recording, as a load to size against."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from gearwarden.document import read_document
+from gearwarden.errors import InputError, did_you_mean
+from gearwarden.ledger.trace import TraceMeter
+from gearwarden.ledger.trace_source import TraceSource
+from gearwarden.ledger.trace_tallies import Point
+from gearwarden.load.duty import Conditions
+from gearwarden.load.measured import MeasuredLoad
+from gearwarden.load.segment import Percent, Positive
+from gearwarden.recordings.axes_file import AxisEntry, FileOptions
+from gearwarden.recordings.recording import Progress, Trace
+from gearwarden.rulebook.library import Library
+from gearwarden.schema import FormatVersion, Strict
+
+
+class _Entry(AxisEntry):
+    """The machine may have no reducer yet, or one that the catalog does not list."""
+
+    model: str = Field(default="", max_length=200)
+    ratio: Positive | None = None
+    efficiency_percent: Percent | None = None
+
+
+class _AxesFile(Strict):
+    format_version: FormatVersion = 1
+    recording: FileOptions = FileOptions()
+    axes: list[_Entry] = Field(min_length=1)
+
+
+@dataclass(frozen=True)
+class Measured:
+    load: MeasuredLoad
+    points: list[Point]
+    warnings: list[str]
+    conditions: Conditions = field(default_factory=Conditions)  # those that the axis states
+
+
+def measure_trace(
+    trace: Trace, source: TraceSource, progress: Progress | None = None, place: str = ""
+) -> Measured:
+    meter = TraceMeter(source)
+    for samples in trace.samples(progress):
+        meter.take(samples)
+    try:
+        return Measured(meter.finish(place), meter.points(), trace.warnings)
+    except InputError as error:
+        # The reader's doubts, of the time's unit say, are the likely cause.
+        raise InputError(error.place, "\n".join([error.cause, *trace.warnings])) from None
+
+
+def measure_file(
+    path: Path,
+    axes_path: Path,
+    library: Library,
+    axis_id: str | None = None,
+    progress: Progress | None = None,
+) -> Measured:
+    document = read_document(axes_path)
+    axes_file = document.parse(_AxesFile)
+    index = _chosen([entry.id for entry in axes_file.axes], axis_id, axes_path)
+    entry, place = axes_file.axes[index], f"{document.place(('axes', index))}."
+    if entry.signals is None:
+        raise InputError(f"{place}signals", "is required to read a recording")
+    shared: dict[str, Any] = {name: getattr(entry, name) for name in TraceSource.model_fields}
+    source = TraceSource(**shared | {"conversion": entry.signals})
+    drive = source.drive(library, entry.conditions, place)
+    trace = Trace(path, entry.signals, drive, axes_file.recording, name=entry.id, place=place)
+    found = measure_trace(trace, source, progress, str(path))
+    load = found.load.model_copy(update={"notes": source.notes(drive) + found.load.notes})
+    warnings = found.warnings
+    if entry.conversion and not entry.signals.converts:
+        warnings = [f"{entry.id}: conversion applies to live frames, not to a recording", *warnings]
+    return Measured(load, found.points, warnings, entry.conditions)
+
+
+def _chosen(ids: list[str], wanted: str | None, path: Path) -> int:
+    if wanted is None and len(ids) > 1:
+        listed = ", ".join(ids[:12])
+        raise InputError(str(path), f"has {len(ids)} axes; choose one with --axis: {listed}")
+    if wanted is not None and ids.count(wanted) != 1:
+        cause = f"has no axis called {wanted!r}{did_you_mean(wanted, ids)}"
+        raise InputError(str(path), f"lists {wanted} twice" if wanted in ids else cause)
+    return 0 if wanted is None else ids.index(wanted)
