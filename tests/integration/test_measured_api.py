@@ -13,7 +13,7 @@ from gearwarden.v1 import fleet_pb2 as fleet
 from gearwarden.v1 import selection_pb2 as pb
 from gearwarden.v1.telemetry_pb2 import TelemetryFrame
 from tests.support.installation import unique
-from tests.support.manual import run
+from tests.support.manual import blocks, page, run
 from tests.support.measured import holds, plain_intervals, plain_life_h
 from tests.support.sizing import example, segments
 
@@ -166,3 +166,11 @@ def test_an_axis_is_held_to_its_design_duty(live, gearwarden, tmp_path):
     assert [each.demand for each in current.checks if each.id == "life"] == [7000]
     register()
     assert open_rules() == set()
+
+
+def test_the_guides_client(api, capsys):
+    (script,) = blocks(page("measured-load.md"), "python")
+    exec(script.replace("127.0.0.1:50051", api.settings.grpc), {})
+    duty = {"segments": segments((20, 15, 120), (40, 0, 120)), "required_life": {"years": 5}}
+    (typed,) = api.selection.Select(pb.SelectRequest(duty=duty, limit=1)).candidates
+    assert capsys.readouterr().out.strip() == typed.model

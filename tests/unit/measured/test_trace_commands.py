@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support.manual import run
+from tests.support.manual import blocks, page, run, run_script
 from tests.support.measured import holds, plain_intervals, plain_life_h
 from tests.support.sizing import ROOT, shipped, write_files
 
@@ -92,3 +92,10 @@ def test_a_real_elbow_passes_its_acceleration_limit_as_part_of_its_work(capsys, 
     assert (status, reply["limiting_check"]) == (1, "accel_torque")
     assert reply["quantities"]["mean_torque_nm"] == pytest.approx(191.76, abs=0.01)
     assert reply["quantities"]["peak_torque_nm"] == pytest.approx(478.49, abs=0.01)
+
+
+def test_the_guides_trace_gives_the_life_of_the_catalogues_example(gearwarden, capsys):
+    (script,) = blocks(page("measured-load.md"), "sh")
+    checked, selected = run_script(capsys, script)
+    assert (checked[0], selected[0]) == (0, 0)
+    assert ["life_moving_h", "30,031"] in [line.split() for line in checked[1].splitlines()]
