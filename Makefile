@@ -1,14 +1,26 @@
 PYTHON ?= python3
+# More than the cores, as many tests wait for a timeout or a rebalance.
+JOBS ?= 4
+SEEDS ?= 3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: up test lint proto released-protos constraints clean
+.PHONY: up test faults bench soak lint proto released-protos constraints clean
 
 up: $(READY)
 	@exec $(BIN)/gearwarden up --demo
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile
+
+faults: $(READY)
+	GEARWARDEN_TEST_FAULT_SEEDS=$(SEEDS) $(BIN)/pytest --numprocesses $(JOBS) tests/faults
+
+bench: $(READY) build/quix/.ready
+	$(BIN)/python -m tests.benchmarks $(PARTS)
+
+soak: $(READY)
+	$(BIN)/python -m tests.benchmarks soak large-file
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -35,10 +47,18 @@ clean:
 	rm -rf .venv build
 
 # durable-rules calls a C function that Python 3.13 removed; the define names its successor.
+INSTALL = CPPFLAGS="$(CPPFLAGS) -DPyEval_CallObject=PyObject_CallObject" \
+	$(@D)/bin/pip install --quiet --disable-pip-version-check
+
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Gearwarden needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 	@echo "Installing the pinned dependencies into .venv; this takes about a minute."
-	CPPFLAGS="$(CPPFLAGS) -DPyEval_CallObject=PyObject_CallObject" \
-		$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	$(INSTALL) -c constraints.txt -e '.[dev]'
+	@touch $@
+
+# Quix Streams needs other versions of our dependencies, so it has an environment of its own.
+build/quix/.ready:
+	$(PYTHON) -m venv $(@D)
+	$(INSTALL) quixstreams==3.28.1 durable-rules==2.0.28
 	@touch $@

@@ -73,29 +73,38 @@ def consuming_since_s(worker):
     return datetime.fromisoformat(times[0]).timestamp()
 
 
-def workers_s(installation, count, workers=1):
+def memory_mb(child, measure):
+    """From Linux's /proc: VmRSS is the present, and VmHWM the peak."""
+    status = Path(f"/proc/{child.process.pid}/status").read_text()
+    return round(int(re.search(rf"{measure}:\s*(\d+)", status)[1]) * 1024 / 1e6)
+
+
+def cleared(installation, count, workers=1):
+    """The seconds that it took, and the largest worker's peak memory."""
     started = [installation.start_worker() for _ in range(workers)]
     wait_until_committed(installation.settings, count)
     seconds = time.time() - min(map(consuming_since_s, started))
+    peak_mb = max(memory_mb(worker, "VmHWM") for worker in started)
     for worker in started:
         worker.kill()
     assert installation.records(installation.settings.dead_letter_topic) == []
-    return seconds
+    return seconds, peak_mb
 
 
-def frames(axes=1000, frames_each=60, workers=1):
-    count = axes * frames_each
+def frames(axes=1000, frames_each=60, workers=1, with_noop=True):
+    count, figures = axes * frames_each, {}
     with plant(axes) as (installation, fleet), Redis.from_url(installation.settings.redis) as redis:
         publish(installation.settings, fleet.frames(0, frames_each))
-        noop_s = faust_s(installation, "noop", count)
-        ours_s = workers_s(installation, count, workers)
+        if with_noop:
+            figures["noop_frames_per_s"] = count / faust_s(installation, "noop", count)
+        seconds, peak_mb = cleared(installation, count, workers)
         asyncio.run(fleet.assert_counted(installation.settings, frames_each * FRAME_SAMPLES))
-        return {
+        return figures | {
             "frames": count,
             "frame_bytes": len(fleet.frame(0, 0)),
-            "frames_per_s": count / ours_s,
-            "samples_per_s": count * FRAME_SAMPLES / ours_s,
-            "noop_frames_per_s": count / noop_s,
+            "frames_per_s": count / seconds,
+            "samples_per_s": count * FRAME_SAMPLES / seconds,
+            "worker_peak_mb": peak_mb,
             "redis_bytes_per_axis": redis.info("memory")["used_memory"] / axes,
         }
 
@@ -109,7 +118,7 @@ def json_samples(axes=1000, samples_each=200):
             "messages": count,
             "noop_messages_per_s": count / faust_s(installation, "noop", count),
             "rules_messages_per_s": count / faust_s(installation, "rules", count),
-            "messages_per_s": count / workers_s(installation, count),
+            "messages_per_s": count / cleared(installation, count)[0],
         }
         asyncio.run(fleet.assert_counted(settings, samples_each))
         if QUIX_PYTHON.exists():

@@ -4,7 +4,6 @@ import json
 import math
 import os
 import queue
-import shutil
 import subprocess
 import sys
 
@@ -16,6 +15,7 @@ from gearwarden.v1 import catalog_pb2
 from gearwarden.v1 import selection_pb2 as pb
 from tests.support.manual import blocks, page, run
 from tests.support.sizing import ROOT, WORKED_EXAMPLES, example, segments
+from tests.support.tools import require_tool
 from tests.support.waiting import PATIENCE_S
 
 TURNTABLE = example("turntable")
@@ -196,9 +196,11 @@ def test_the_docs_show_the_node_client_as_it_is():
     assert blocks(page("grpc.md"), "js") == [(NODE_EXAMPLE / "select.js").read_text()]
 
 
-@pytest.mark.skipif(not shutil.which("node"), reason="Node.js is not installed")
 @pytest.mark.skipif(
     not (NODE_EXAMPLE / "node_modules").is_dir(), reason="run: npm install --prefix examples/node"
 )
 def test_a_node_client_calls_select_with_nothing_but_the_protos(api):
-    assert output_of(api, "node", NODE_EXAMPLE / "select.js") == blocks(page("grpc.md"), "text")[0]
+    assert (
+        output_of(api, require_tool("node"), NODE_EXAMPLE / "select.js")
+        == blocks(page("grpc.md"), "text")[0]
+    )

@@ -19,6 +19,7 @@ from gearwarden.ledger.tally import Tally
 from gearwarden.ledger.timeline import HELD_VALUES
 
 FORMAT_VERSION = 1
+_LATEST_MINUTES = 3
 
 Fields = dict[str, bytes]
 
@@ -35,10 +36,13 @@ _BUNDLE = TypeAdapter(Fields, config=ConfigDict(ser_json_bytes="base64", val_jso
 def dump(ledger: Ledger, *, whole: bool = True) -> Fields:
     """Unless `whole`, only the fields that telemetry has changed."""
     usage, timeline = ledger.usage, ledger.usage.timeline
+    earlier, latest = usage.minutes[:-_LATEST_MINUTES], usage.minutes[-_LATEST_MINUTES:]
     fields = {
         "notes": _NOTES.dump_json((ledger.notes,))[1:-1],
         "timeline": _pack([timeline.first_ns, timeline.last_ns], timeline.tails),
-        "minutes": _pack([usage.minutes.keys], usage.minutes.cells),
+        # Apart, as most frames change only the latest minutes.
+        "minutes": _pack([earlier.keys], earlier.cells),
+        "latest_minutes": _pack([latest.keys], latest.cells),
         "spectrum": _pack([usage.spectrum.keys], usage.spectrum.cells),
         "days": _pack([usage.days.keys], usage.days.cells),
     }
@@ -65,7 +69,8 @@ def load(fields: Mapping[str, bytes], profile_of: Callable[[Axis], Profile]) -> 
     (timeline.first_ns, timeline.last_ns), timeline.tails = _unpack(
         fields["timeline"], 2, HELD_VALUES
     )
-    usage.minutes = _tally(fields["minutes"], usage.minutes)
+    parts = (_tally(fields[name], usage.minutes) for name in ("minutes", "latest_minutes"))
+    usage.minutes = usage.minutes.plus(*parts)
     usage.spectrum = _tally(fields["spectrum"], usage.spectrum)
     usage.days = _tally(fields["days"], usage.days)
     return ledger
