@@ -17,6 +17,7 @@ faults: $(READY)
 	GEARWARDEN_TEST_FAULT_SEEDS=$(SEEDS) $(BIN)/pytest --numprocesses $(JOBS) tests/faults
 
 bench: $(READY) build/quix/.ready
+	@$(BIN)/python -m compileall -q services
 	$(BIN)/python -m tests.benchmarks $(PARTS)
 
 soak: $(READY)
@@ -55,6 +56,7 @@ $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	@echo "Installing the pinned dependencies into .venv; this takes about a minute."
 	$(INSTALL) -c constraints.txt -e '.[dev]'
+	@$(BIN)/python -m compileall -q services
 	@touch $@
 
 # Quix Streams needs other versions of our dependencies, so it has an environment of its own.

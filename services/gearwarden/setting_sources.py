@@ -62,7 +62,9 @@ def _in_environment(names: Collection[str]) -> Stated:
             stated[key] = value, place
         elif not (_NOT_OURS.fullmatch(key) or value.startswith("tcp://")):
             hint = did_you_mean(key.upper(), [n.upper() for n in (*names, *_ENVIRONMENT_ONLY)])
-            raise InputError(place, "is not a setting" + re.sub(r"\b(?=[A-Z])", PREFIX, hint))
+            # A slip must not turn a safeguard off. A name like none of ours is someone else's.
+            if hint:
+                raise InputError(place, "is not a setting" + re.sub(r"\b(?=[A-Z])", PREFIX, hint))
     return stated
 
 

@@ -1,9 +1,12 @@
 """The entry point. A command's module is imported only when it runs, so that `check` and `select`
 start without the streaming stack."""
 
+import gc
 import importlib
 import io
+import os
 import sys
+from types import ModuleType
 
 import click
 
@@ -33,6 +36,18 @@ _COMMANDS = {
 }
 
 
+def _imported(name: str) -> ModuleType:
+    """What an import makes lives as long as the process, so collecting it is wasted time."""
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(name)
+        finally:
+            gc.freeze()
+            gc.enable()
+    return sys.modules[name]
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -40,7 +55,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        module = importlib.import_module(f"gearwarden.cli.{_COMMANDS[cmd_name][0]}")
+        module = _imported(f"gearwarden.cli.{_COMMANDS[cmd_name][0]}")
         command: click.Command = getattr(module, cmd_name.replace("-", "_"))
         return command
 
@@ -60,6 +75,8 @@ def gearwarden() -> None:
 
 
 def main() -> None:
+    # Nothing here multiplies matrices, and starting their threads delays every command.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -35,18 +35,16 @@ _FIRST_SPEED_BIN = int(_bin(_SLOWEST_RPM)) - 1
 
 
 def weights_of(wear: Wear) -> tuple[Floats, ...]:
-    square = np.square(wear.torque_nm)
-    cube = wear.turns * square * wear.torque_nm
-    return wear.time_s, wear.turns, cube, wear.time_s * square, cube * np.cbrt(wear.torque_nm)
+    return wear.time_s, wear.turns, wear.cube, wear.square, wear.roller
 
 
 def spectrum_of(wear: Wear, rated_torque_nm: float) -> Tally:
     lowest_nm = rated_torque_nm * _LOWEST_SHARE
     offset = int(_bin(lowest_nm)) * _SPEED_BINS
-    cell = _bin(np.minimum(np.maximum(wear.speed_rpm, _SLOWEST_RPM), _FASTEST_RPM))
+    cell = _bin(wear.speed_rpm.clip(_SLOWEST_RPM, _FASTEST_RPM))
     cell -= _FIRST_SPEED_BIN
     cell *= wear.moving
-    torque_nm = np.minimum(np.maximum(wear.torque_nm, lowest_nm), rated_torque_nm * _HIGHEST_SHARE)
+    torque_nm = wear.torque_nm.clip(lowest_nm, rated_torque_nm * _HIGHEST_SHARE)
     cell += _bin(torque_nm) * _SPEED_BINS - offset
     cells = np.array([np.bincount(cell, weight) for weight in weights_of(wear)], dtype=float)
     used = cells[TIME_S].nonzero()[0]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gearwarden.ledger.minutes import minute_starts
 from gearwarden.ledger.tally import run_starts
 from gearwarden.load.samples import MINUTE_NS, SECOND_NS, Samples, Stamps
 from gearwarden.load.summary import DEGREES_PER_RPM_SECOND, Floats
@@ -30,7 +31,7 @@ class Swing:
         moves = run_starts(direction)
         cuts = moves
         if time_ns[0] // MINUTE_NS != time_ns[-1] // MINUTE_NS:
-            cuts = np.union1d(moves, run_starts(time_ns // MINUTE_NS))
+            cuts = np.union1d(moves, minute_starts(time_ns)[1])
         travel = np.add.reduceat(speed_rpm * step_ns, cuts) * direction[cuts]
         reached = np.cumsum(travel) * (DEGREES_PER_RPM_SECOND / SECOND_NS)
         first_cut = np.searchsorted(cuts, moves[np.searchsorted(moves, cuts, side="right") - 1])

@@ -135,17 +135,10 @@ class TraceMeter:
             self._forces_n[name] = float(force_n[latest[-1]])
             yield force_n[latest[1:]]
 
-    def _wear(self, intervals: Intervals) -> Wear:
-        time_s, (speed_rpm, torque_nm) = intervals.length_ns / SECOND_NS, np.abs(intervals.held[:2])
-        moving = speed_rpm >= self._standstill_rpm
-        return Wear(
-            intervals, time_s, moving, speed_rpm, torque_nm, time_s * speed_rpm * moving / 60
-        )
-
     def _book(self, intervals: Intervals) -> None:
         if not intervals.length_ns.any():
             return
-        wear = self._wear(intervals)
+        wear = Wear.of(intervals, self._standstill_rpm)
         self._intervals += int(np.count_nonzero(intervals.length_ns))
         self._observed_ns += int(intervals.length_ns.sum())
         self._moving_ns += int(intervals.length_ns[wear.moving].sum())
@@ -180,7 +173,7 @@ class TraceMeter:
             due &= distance > _OPEN_MINUTES
             minutes.cells[row.JUDGED, due] = 1
             self._minutes = minutes[distance <= _KEPT_MINUTES]
-            seams = self._wear(self._timeline.unbooked(self._max_gap_ns))
+            seams = Wear.of(self._timeline.unbooked(self._max_gap_ns), self._standstill_rpm)
             whole = minutes.plus(minutes_of_wear(seams, ROLLER_EXPONENT))
         ends = np.searchsorted(whole.keys, minutes.keys[due])
         for start in range(0, len(ends), _MOST_MINUTES):

@@ -139,13 +139,16 @@ class Usage:
         booked.life_exponent = exponent
 
     def _unbooked_wear(self) -> Wear:
-        return Wear.of(self.timeline.unbooked(self.profile.max_gap_ns), self.profile)
+        return Wear.of(self.timeline.unbooked(self.profile.max_gap_ns), self.profile.standstill_rpm)
 
     def _without_unreadable(self, frames: Frames) -> Frames:
         samples = frames.samples
-        readable = np.maximum(np.abs(samples.torque_nm), np.abs(samples.speed_rpm)) <= MAX_MAGNITUDE
-        if readable.all():
+        signals = samples.torque_nm, samples.speed_rpm
+        if not len(samples) or all(
+            -MAX_MAGNITUDE <= s.min() <= s.max() <= MAX_MAGNITUDE for s in signals
+        ):
             return frames
+        readable = np.maximum(*map(np.abs, signals)) <= MAX_MAGNITUDE
         # A dropped sample leaves no trace on the timeline, so it has its own guard on resends.
         for run in frames[~readable].rising_runs():
             time_ns = run.samples.time_ns
@@ -215,7 +218,7 @@ class Usage:
 
     def _book(self, parts: list[Intervals], extremes: Tally) -> None:
         booked = self.notes.booked
-        wears = [Wear.of(part, self.profile) for part in parts]
+        wears = [Wear.of(part, self.profile.standstill_rpm) for part in parts]
         self.minutes = self.minutes.plus(extremes, *(self._add(booked, wear) for wear in wears))
         if wears:
             rated_nm = self.profile.rated_torque_nm
