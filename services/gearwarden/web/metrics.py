@@ -26,7 +26,9 @@ from gearwarden.web.state import STORE
 
 routes = web.RouteTableDef()
 
-Series = tuple[Sequence[str], float | None]  # the labels' values; no series without a figure
+Series = tuple[Sequence[str], float]  # the labels' values, and the figure
+
+_PREFIX = "gearwarden_"
 
 
 def _midnight_s(day: datetime.date | None) -> int | None:
@@ -76,7 +78,7 @@ _OF_WORKER: dict[str, tuple[str, Callable[[Heartbeat], float]]] = {
 async def metrics(request: web.Request) -> web.Response:
     reading: Reading | None
     try:
-        reading = await _read(request.app[STORE])
+        reading = await read_fleet(request.app[STORE])
     except REDIS_FAULTS:
         reading = None
     body = await asyncio.to_thread(exposition, reading, request.query.get("axes") != "false")
@@ -91,7 +93,7 @@ class Reading:
     backlogs: dict[str, Backlog]  # by feed
 
 
-async def _read(store: Store) -> Reading:
+async def read_fleet(store: Store) -> Reading:
     workers = await store.presence.workers()
     cursors = await Feeds(store.connection).cursors()
     # A feed that has been taken out of the settings keeps its cursor, but is nobody's worry.
@@ -108,8 +110,8 @@ def exposition(reading: Reading | None, each_axis: bool = True) -> bytes:
     families = [_family("store_up", "1 if Redis can be read.", [], [((), reading is not None)])]
     if reading:
         families += [*_of_fleet(reading), *_of_workers(reading.workers), *_of_feeds(reading)]
-        families += _of_axes(reading.axes) if each_axis else []
-    return generate_latest(_Collected(families))
+    of_axes = "".join(_of_axes(reading.axes)) if reading and each_axis else ""
+    return generate_latest(_Collected(families)) + of_axes.encode()
 
 
 @dataclass
@@ -122,10 +124,9 @@ class _Collected:
 
 def _family(name: str, meaning: str, labels: Sequence[str], series: Iterable[Series]) -> Metric:
     kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
-    family = kind(f"gearwarden_{name}", meaning, labels=labels)
+    family = kind(_PREFIX + name, meaning, labels=labels)
     for values, figure in series:
-        if figure is not None:
-            family.add_metric(values, figure)
+        family.add_metric(values, figure)
     return family
 
 
@@ -142,15 +143,28 @@ def _of_fleet(reading: Reading) -> Iterator[Metric]:
     yield _family("alerts_handled", "Open alerts that are acknowledged or shelved.", [], handled)
 
 
-def _of_axes(axes: Sequence[Overview]) -> Iterator[Metric]:
-    models = (((axis.id, axis.model, axis.vendor), 1) for axis in axes)
-    yield _family("axis_info", "The present reducer.", ["axis", "model", "vendor"], models)
-    states = (((axis.id, axis.warranty_state), 1) for axis in axes)
-    yield _family("axis_warranty_state", "The warranty's state.", ["axis", "state"], states)
-    firing = (((a.id, severity), count) for a in axes for severity, count in a.firing.items())
-    yield _family("axis_alerts_firing", "Alerts that are firing.", ["axis", "severity"], firing)
+def _of_axes(axes: Sequence[Overview]) -> Iterator[str]:
+    """As text, since prometheus_client takes seconds over the series of a large fleet."""
+    named = [(f"axis={_quoted(axis.id)}", axis) for axis in axes]
+    models = ((f"{n},model={_quoted(a.model)},vendor={_quoted(a.vendor)}", 1) for n, a in named)
+    yield _text("axis_info", "The present reducer.", models)
+    states = ((f'{n},state="{a.warranty_state}"', 1) for n, a in named)
+    yield _text("axis_warranty_state", "The warranty's state.", states)
+    firing = ((f'{n},severity="{s}"', count) for n, a in named for s, count in a.firing.items())
+    yield _text("axis_alerts_firing", "Alerts that are firing.", firing)
     for name, (meaning, figure) in _OF_AXIS.items():
-        yield _family(f"axis_{name}", meaning, ["axis"], (((a.id,), figure(a)) for a in axes))
+        yield _text(f"axis_{name}", meaning, ((n, figure(a)) for n, a in named))
+
+
+def _text(name: str, meaning: str, series: Iterable[tuple[str, float | None]]) -> str:
+    heading = generate_latest(_Collected([_family(name, meaning, [], [])])).decode()
+    return heading + "".join(
+        f"{_PREFIX}{name}{{{labels}}} {figure}\n" for labels, figure in series if figure is not None
+    )
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace("\\", r"\\").replace('"', r"\"").replace("\n", r"\n") + '"'
 
 
 def _of_workers(workers: Sequence[Heartbeat]) -> Iterator[Metric]:
