@@ -60,8 +60,8 @@ class Plant:
         with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
             runner.run(serve())
 
-    def call(self, coroutine):
-        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(PATIENCE_S)
+    def call(self, coroutine, patience_s=PATIENCE_S):
+        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(patience_s)
 
     def start(self, coroutine):
         """Returns a function that stops it."""

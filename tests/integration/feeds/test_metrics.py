@@ -1,11 +1,13 @@
 """/metrics, as Prometheus reads it."""
 
+import re
 import subprocess
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from gearwarden.local.children import LOOPBACK, free_port
+from tests.support import manual
 from tests.support.installation import Installation, http_get
 from tests.support.plant import Plant
 from tests.support.receiver import SECRET
@@ -84,3 +86,17 @@ def test_they_tell_of_axes_alerts_workers_and_feeds(scraped):
 def test_the_series_of_each_axis_can_be_left_out(scraped):
     assert "gearwarden_axis_" not in scraped[1]
     assert series_in(scraped[1])["alerts_firing", "warning"] == 1
+
+
+def test_a_redis_that_is_away_shows_as_such(installation):
+    installation.variables["redis"] = f"{LOOPBACK}:{free_port()}"
+    installation.start_api()
+    status, text = http_get(f"{installation.url}/metrics")
+    assert (status, series_in(text)) == (200, {("store_up",): 0})
+
+
+def test_the_manual_lists_every_metric(scraped):
+    names = re.findall(r"^# TYPE gearwarden_(\w+)", scraped[0], re.MULTILINE)
+    section = manual.page("feeds.md").partition("## Metrics")[2]
+    assert names
+    assert [name for name in names if f"`{name}`" not in section] == []
