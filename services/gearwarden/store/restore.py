@@ -1,5 +1,6 @@
 """Puts a backup into an empty namespace. Workers may run, and each step can be repeated."""
 
+import functools
 import itertools
 import secrets
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,8 @@ from typing import TypeVar
 from gearwarden.errors import ConflictError, InputError
 from gearwarden.ledger import stored
 from gearwarden.ledger.alertbook import AlertChanges
+from gearwarden.ledger.profile import Profile
+from gearwarden.rulebook.library import load_library
 from gearwarden.store.backup import AXES_AT_ONCE, EVENTS_AT_ONCE, Contents
 from gearwarden.store.backup_file import (
     AxisRecord,
@@ -26,6 +29,8 @@ from gearwarden.store.outbox import Cursor, entry_id
 from gearwarden.store.store import Store
 
 ItemT = TypeVar("ItemT")
+
+_library = functools.cache(load_library)
 
 _ELSEWHERE = "restore into an empty Redis, or another namespace"
 
@@ -65,12 +70,25 @@ def _checked(path: Path, records: Iterable[Record]) -> Checked:
     contents, frame = Contents(), []
     for record in records:
         contents.count(record)
-        if not isinstance(record, AxisRecord | EventRecord):
+        if isinstance(record, AxisRecord):
+            _require_loadable(f"{path}, axis {record.id}", record)
+        elif not isinstance(record, EventRecord):
             frame.append(record)
     match frame:
         case [Header() as header, CursorsRecord() as cursors, End(sha256=sha256)]:
             return Checked(header, cursors, sha256, contents)
     raise InputError(str(path), "is damaged: it should have one header and one set of cursors")
+
+
+def _require_loadable(place: str, record: AxisRecord) -> None:
+    library = _library()
+    for fields in filter(None, [record.ledger, *record.retired.values()]):
+        try:
+            stored.load(fields, lambda axis: Profile(library, axis))
+        except InputError:
+            continue  # its model may be in a catalog that only the servers have
+        except (KeyError, ValueError) as error:
+            raise InputError(place, f"has a ledger that cannot be read: {error}") from None
 
 
 async def restore(store: Store, namespace: str, path: Path) -> Checked:

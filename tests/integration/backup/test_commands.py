@@ -36,6 +36,7 @@ BAD = {
     "edited": (edited(b"planner", b"someone"), "checksum does not match"),
     "two in one": (KEPT + KEPT, "checksum does not match"),
     "bad record": (edited(b'"shard":', b'"shard":99'), "cannot be used: event.shard"),
+    "bad table": (edited(b'"days":"', b'"days":"AAAA'), "a ledger that cannot be read"),
     "newer": (edited(b'"format_version":1', b'"format_version":99'), "upgrade Gearwarden"),
     "newer ledger": (edited(b'"format":"MQ=="', b'"format":"OTk="'), "upgrade Gearwarden"),
 }

@@ -58,9 +58,9 @@ def test_a_stop_between_send_and_cursor_doubles_nothing(installation, plant):
 def test_a_send_whose_confirmation_is_lost_doubles_nothing(installation, plant, monkeypatch):
     send, failures = Sender.send, {}
 
-    async def unconfirmed(self, messages):
+    async def unconfirmed(self, messages, *deadline):
         messages = list(messages)
-        await send(self, messages)
+        await send(self, messages, *deadline)
         if messages:
             raise TimeoutError
 
