@@ -14,6 +14,7 @@ from typing import Any
 
 import faust
 from aiokafka import TopicPartition
+from aiokafka.errors import KafkaError
 from faust.transport.drivers import aiokafka as driver
 from mode.utils.queues import FlowControlEvent, ThrowableQueue
 
@@ -84,6 +85,8 @@ class BatchConsumer(driver.Consumer):
             return 0
         starts = await self._kafka.beginning_offsets(partitions)
         ends = await self._kafka.end_offsets(partitions)
+        # Tansu gives the start of the last batch as the end; a fetch tells the true one.
+        ends = {each: max(end, self._kafka.highwater(each) or 0) for each, end in ends.items()}
         committed = {each: await self._kafka.committed(each) or 0 for each in partitions}
         return sum(max(ends[p] - max(committed[p], starts[p]), 0) for p in partitions)
 
@@ -99,6 +102,8 @@ class BatchConsumer(driver.Consumer):
                 return await asyncio.wait_for(method(*arguments), REQUEST_TIMEOUT_S / 3)
             except KAFKA_FAULTS as error:
                 return error
+            except AssertionError:  # how aiokafka says that a partition has just been taken away
+                return KafkaError("a rebalance is under way")
 
         if isinstance(result := await self._thread.call_thread(bounded), Exception):
             raise result
