@@ -4,8 +4,10 @@ import datetime
 from collections import Counter
 from dataclasses import dataclass, field
 
-from gearwarden.ledger.status import AxisStatus
+from gearwarden.ledger.alerts import Alert
+from gearwarden.ledger.status import AxisStatus, urgency
 from gearwarden.ledger.warranty import WarrantyState
+from gearwarden.rulebook.pack import WARRANTY_AT_RISK
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,12 +35,13 @@ class Overview:
     alert_title: str = ""
     alert_action: str = ""
     alert_raised_ns: int | None = None
+    warranty_hours_end_on: datetime.date | None = None  # at the average rate
 
 
 def overview_of(status: AxisStatus) -> Overview:
     ledger, totals = status.ledger, status.totals
     profile = ledger.profile
-    first = next((a for a in status.alerts if a.state in ("firing", "acknowledged")), None)
+    first = _most_urgent(status.alerts)
     return Overview(
         id=profile.axis.id,
         model=profile.model,
@@ -62,4 +65,11 @@ def overview_of(status: AxisStatus) -> Overview:
         alert_title=first.title if first else "",
         alert_action=first.action if first else "",
         alert_raised_ns=first.raised_ns if first else None,
+        warranty_hours_end_on=status.warranty_hours_end_on,
     )
+
+
+def _most_urgent(alerts: list[Alert]) -> Alert | None:
+    """Of equally urgent ones, a cause says more than the warranty's risk that follows from it."""
+    wanting = (alert for alert in alerts if alert.state in ("firing", "acknowledged"))
+    return min(wanting, key=lambda a: (*urgency(a)[:2], a.rule == WARRANTY_AT_RISK), default=None)

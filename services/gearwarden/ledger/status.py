@@ -35,6 +35,7 @@ class AxisStatus:
     grease_due_on: datetime.date | None
     warranty: Warranty
     warranty_state: WarrantyState
+    warranty_hours_end_on: datetime.date | None
     alerts: list[Alert]
     notes: list[str]
 
@@ -44,7 +45,8 @@ def status_of(ledger: Ledger, now_ns: int, resolved: list[Alert]) -> AxisStatus:
     totals = ledger.usage.totals()
     span_ns = (totals.last_ns or 0) - (totals.first_ns or 0)
     life_used, grease_age_h = ledger.life_used(totals), ledger.grease_age_h(totals)
-    life_per_day = life_ends_on = grease_due_on = None
+    life_per_day = life_ends_on = grease_due_on = hours_end_on = None
+    warranty = ledger.warranty(totals, now_ns)
     if span_ns >= FORECAST_NEEDS_NS and totals.observed_ns >= FORECAST_NEEDS_OBSERVED_NS:
         life_per_day = _life_per_day(ledger, totals)
         life_ends_on = _runs_out_on(totals, 1 - life_used, life_per_day)
@@ -54,7 +56,8 @@ def status_of(ledger: Ledger, now_ns: int, resolved: list[Alert]) -> AxisStatus:
         grease_due_on = _runs_out_on(
             totals, grease_interval_h(ledger) - grease_age_h, hours_per_day
         )
-    warranty = ledger.warranty(totals, now_ns)
+        limit_h = min((c.limit_h for c in warranty.clocks if c.limit_h), default=math.nan)
+        hours_end_on = _runs_out_on(totals, limit_h - ledger.hours_run(totals), hours_per_day)
     moved = totals.turns > 0
     return AxisStatus(
         ledger=ledger,
@@ -70,6 +73,7 @@ def status_of(ledger: Ledger, now_ns: int, resolved: list[Alert]) -> AxisStatus:
         grease_due_on=grease_due_on,
         warranty=warranty,
         warranty_state=warranty.state(at_risk=ledger.notes.alerts.warranty_at_risk),
+        warranty_hours_end_on=hours_end_on,
         alerts=sorted([*ledger.notes.alerts.open.values(), *resolved], key=urgency),
         notes=_notes(ledger, totals, life_per_day),
     )
