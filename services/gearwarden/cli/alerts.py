@@ -51,16 +51,26 @@ def _filter(axis: Any, rule: Any, severity: str | None, label: Any) -> pb.AlertF
     )
 
 
-@alerts.command("list")
-@_filter_options
-@click.option("--state", multiple=True, type=click.Choice(_STATES), help="Only in this state.")
-@json_option
-def list_alerts(state: tuple[str, ...], as_json: bool, **wanted: Any) -> None:
-    """List the alerts, the most urgent first."""
+def listing_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The options that `fetch_alerts` takes."""
+    states = click.Choice(_STATES)
+    state_option = click.option("--state", multiple=True, type=states, help="Only in this state.")
+    return _filter_options(state_option(command))
+
+
+def fetch_alerts(state: tuple[str, ...], **wanted: Any) -> Any:
     states = [pb.AlertState.Value(f"ALERT_STATE_{each.upper()}") for each in state]
     request = pb.ListAlertsRequest(filter=_filter(**wanted), states=states)
     with channel() as opened:
-        reply = all_pages(AlertsServiceStub(opened).ListAlerts, request)
+        return all_pages(AlertsServiceStub(opened).ListAlerts, request)
+
+
+@alerts.command("list")
+@listing_options
+@json_option
+def list_alerts(as_json: bool, **wanted: Any) -> None:
+    """List the alerts, the most urgent first."""
+    reply = fetch_alerts(**wanted)
     if as_json:
         print_json(reply)
     elif reply.alerts:

@@ -19,12 +19,14 @@ class Case:
     figures_place: str = "figures"  # for errors that only the catalog can find
     measured: MeasuredLoad | None = None
     notes: Sequence[str] = ()  # on the measurement
+    stated: Conditions = field(default_factory=Conditions)  # a Duty, where the motion was typed
 
     @classmethod
     def of(cls, duty: Duty, prefix: str = "") -> "Case":
         """`prefix` goes before the duty's fields in an error."""
         derived = () if duty.segments else duty.cycle()
-        return cls(summarise(duty), duty.figures, _motor_facts(duty), derived, f"{prefix}figures")
+        load, place = summarise(duty), f"{prefix}figures"
+        return cls(load, duty.figures, _motor_facts(duty), derived, place, stated=duty)
 
     @classmethod
     def recorded(cls, measured: MeasuredLoad, conditions: Conditions, prefix: str = "") -> "Case":
@@ -36,6 +38,7 @@ class Case:
             figures_place=f"{prefix}figures",
             measured=measured,
             notes=[*measured.notes, *_assumptions(measured, conditions)],
+            stated=conditions,
         )
 
 

@@ -1,0 +1,57 @@
+"""gearwarden report."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gearwarden.cli.output import EXIT_FAIL, say
+from gearwarden.cli.saving import output_option, save
+from gearwarden.cli.sizing import duty_options, read_case
+from gearwarden.messages.selection import answer_select
+from gearwarden.reports.brief import Brief
+from gearwarden.reports.dossier import warranty_dossier
+from gearwarden.reports.sizing import judged_with_working, sizing_report
+from gearwarden.rulebook.library import load_library
+from gearwarden.v1 import fleet_pb2, selection_pb2
+
+
+@click.group()
+def report() -> None:
+    """Write a report as one HTML file that prints well."""
+
+
+@report.command()
+@duty_options
+@click.option("--model", help="The reducer; the first that `select` gives, if left out.")
+@output_option
+def sizing(model: str | None, output: Path | None, **options: Any) -> None:
+    """One model against the DUTY file, with each formula worked out. It needs no server."""
+    library = load_library()
+    case = read_case(library=library, **options)
+    if model is None:
+        best = answer_select(library, selection_pb2.SelectRequest(limit=1, rejected_limit=0), case)
+        if not best.candidates:
+            say("No model fits. `gearwarden select` says why; name one with --model.", err=True)
+            sys.exit(EXIT_FAIL)
+        model = best.candidates[0].order_code
+    result, name = judged_with_working(library, model, case), options["duty"].name
+    save(sizing_report(library, Brief.of(case), result, name), output)
+    sys.exit(EXIT_FAIL if result.verdict == selection_pb2.VERDICT_FAIL else 0)
+
+
+@report.command()
+@click.argument("axis_id", metavar="ID")
+@click.option("--reducer", type=click.IntRange(1, 2**31), help="A former reducer's number.")
+@output_option
+def warranty(axis_id: str, reducer: int | None, output: Path | None) -> None:
+    """The warranty dossier of an axis."""
+    # A sizing report should not wait for gRPC to load.
+    from gearwarden.cli.client import TIMEOUT_S, channel
+    from gearwarden.v1.fleet_pb2_grpc import FleetServiceStub
+
+    request = fleet_pb2.GetAxisRequest(id=axis_id, reducer_number=reducer or 0)
+    with channel() as opened:
+        axis = FleetServiceStub(opened).GetAxis(request, timeout=TIMEOUT_S)
+    save(warranty_dossier(axis), output)
