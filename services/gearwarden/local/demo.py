@@ -21,11 +21,17 @@ async def play_demo(settings: Settings, store: Store) -> None:
     """Until it is cancelled. On the same data again, it goes on from where it stopped."""
     simulated, started_s = demo_fleet(), int(time.time())
     today = datetime.datetime.now(datetime.UTC).date()
+    context = Context(store, "demo")
     async with publishing(settings) as publisher:
         for each in simulated.axes:
             axis = plain.build(each.registration(today), pb.Axis())
             request = pb.RegisterAxisRequest(axis=axis, keep_existing=True)
-            known = (await fleet.register_axis(Context(store, "demo"), request)).axis
+            registered = await fleet.register_axis(context, request)
+            for work in each.service if registered.created else ():
+                record = pb.RecordServiceRequest(axis_id=axis.id, kind=work.kind, note=work.note)
+                record.at.FromSeconds(started_s - work.days_ago * _DAY_S)
+                await fleet.record_work(context, record)
+            known = registered.axis
             first_s = max(
                 started_s - simulated.history_days * _DAY_S, known.last_observed_at.seconds + 1
             )

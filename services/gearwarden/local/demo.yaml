@@ -2,11 +2,25 @@
 # A cycle is a list of [seconds, output rpm, output Nm]. Times of events count from the start.
 history_days: 3
 axes:
-  - axis: {id: demo.weld.robot1.j2, model: RA-80EC-121, labels: {line: weld}, hours_run: 600, life_used_before: 0.04}
+  - axis:
+      id: demo.weld.robot1.j2
+      model: RA-80EC-121
+      labels: {line: weld}
+      hours_run: 600
+      life_used_before: 0.04
+      design_duty:
+        segments:
+          - {time_s: 1, speed_rpm: 10, torque_nm: 1500}
+          - {time_s: 2, speed_rpm: 20, torque_nm: 500}
+          - {time_s: 1, speed_rpm: 10, torque_nm: -1200}
+          - {time_s: 3, speed_rpm: 0, torque_nm: 300}
+        required_life: {moving_hours: 2000}
     delivered_days_ago: 90
     cycle: [[1, 9, 1250], [2, 18, 420], [1, 9, -900], [3, 0, 300], [1, -9, -1100], [2, -18, 260], [1, -9, 980], [4, 0, 300]]
     surface_c: 35
     collision: {after_s: 4, torque_nm: 4400}
+    service:
+      - {days_ago: 4, kind: inspection, note: "Simulated: backlash and bolt torque as at delivery."}
 
   - axis: {id: demo.weld.robot1.j3, model: RA-40EA-120, labels: {line: weld}, hours_run: 600, life_used_before: 0.03}
     delivered_days_ago: 90

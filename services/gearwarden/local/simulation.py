@@ -8,6 +8,7 @@ import numpy as np
 from gearwarden.document import read_document
 from gearwarden.ledger.axis import Axis
 from gearwarden.load.samples import HOUR_NS, SECOND_NS, Samples
+from gearwarden.rulebook.schema import ServiceKind
 from gearwarden.schema import Strict
 
 
@@ -22,6 +23,12 @@ class Heating(Strict):
     c_per_s: float
 
 
+class Work(Strict):
+    days_ago: int
+    kind: ServiceKind
+    note: str
+
+
 class SimulatedAxis(Strict):
     axis: Axis
     delivered_days_ago: int
@@ -29,6 +36,7 @@ class SimulatedAxis(Strict):
     surface_c: float
     collision: Collision | None = None
     heating: Heating | None = None
+    service: list[Work] = []
 
     def registration(self, today: datetime.date) -> Axis:
         day = today - datetime.timedelta(days=self.delivered_days_ago)
