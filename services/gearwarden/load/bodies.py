@@ -11,14 +11,14 @@ from gearwarden.load.segment import NotNegative, Positive, Signed, field_error
 from gearwarden.schema import Strict
 
 # The dimensions that each shape needs, and those that it may also have.
-_DIMENSIONS = {
+DIMENSIONS = {
     "cylinder": (("diameter_mm",), ("length_mm",)),
     "tube": (("diameter_mm", "inner_diameter_mm"), ("length_mm",)),
     "ellipse": (("width_mm", "depth_mm"), ("length_mm",)),
     "block": (("length_mm", "width_mm"), ()),
     "point": ((), ("inertia_kgm2",)),
 }
-_ALL_DIMENSIONS = dict.fromkeys(n for both in _DIMENSIONS.values() for part in both for n in part)
+_ALL_DIMENSIONS = dict.fromkeys(n for both in DIMENSIONS.values() for part in both for n in part)
 
 
 class Body(Strict):
@@ -36,7 +36,7 @@ class Body(Strict):
 
     @model_validator(mode="after")
     def _has_its_dimensions(self) -> Self:
-        needed, allowed = _DIMENSIONS[self.shape]
+        needed, allowed = DIMENSIONS[self.shape]
         if self.crosswise:
             if "length_mm" not in allowed:
                 raise field_error("crosswise", f"has no meaning for the shape {self.shape}")

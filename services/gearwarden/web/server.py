@@ -1,5 +1,6 @@
 """The HTTP server."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -9,23 +10,47 @@ from gearwarden.errors import UnavailableError
 from gearwarden.settings import Settings, split_address
 from gearwarden.store.store import Store
 from gearwarden.tls import server_context
-from gearwarden.web import guard, metrics, probes
+from gearwarden.web import (
+    alerts_page,
+    axis_page,
+    configurator,
+    failures,
+    fleet_page,
+    guard,
+    json_api,
+    metrics,
+    pages,
+    probes,
+)
 from gearwarden.web.state import SETTINGS, STORE
+from gearwarden.web.urgency import FleetReader
+
+_UPLOADS_READ_AT_ONCE = 2
+# A result's link holds its whole duty, and the models to compare follow it.
+_LONGEST_REQUEST_LINE = configurator.LONGEST_LINK + 2000
 
 
 def web_app(settings: Settings, store: Store) -> web.Application:
-    app = web.Application(client_max_size=settings.max_message_bytes)
+    app = web.Application(
+        client_max_size=settings.max_message_bytes, middlewares=[failures.explain]
+    )
     app[SETTINGS], app[STORE] = settings, store
+    app[fleet_page.FLEET] = FleetReader(store)
+    app[configurator.READING] = asyncio.Semaphore(_UPLOADS_READ_AT_ONCE)
     guard.install(app)
-    app.add_routes(probes.routes)
-    app.add_routes(metrics.routes)
+    json_api.install(app)
+    for module in (probes, metrics, pages, fleet_page, axis_page, alerts_page, configurator):
+        app.add_routes(module.routes)
     return app
 
 
 @asynccontextmanager
 async def http_server(settings: Settings, store: Store) -> AsyncIterator[None]:
     runner = web.AppRunner(
-        web_app(settings, store), shutdown_timeout=settings.drain_s, handler_cancellation=True
+        web_app(settings, store),
+        shutdown_timeout=settings.drain_s,
+        handler_cancellation=True,
+        max_line_size=_LONGEST_REQUEST_LINE,
     )
     await runner.setup()
     try:

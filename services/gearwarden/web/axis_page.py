@@ -1,0 +1,118 @@
+"""One axis: its ledger in pictures, its service, and what could replace its reducer."""
+
+import asyncio
+import datetime
+from typing import Any
+
+from aiohttp import web
+
+from gearwarden.api.fleet import axis_status
+from gearwarden.api.table import statuses_of
+from gearwarden.errors import ConflictError, InputError
+from gearwarden.ledger.status import AxisStatus
+from gearwarden.messages.fleet import axis_response
+from gearwarden.reports.axis_charts import charts_of, limits_of
+from gearwarden.reports.dossier import warranty_dossier
+from gearwarden.reports.load_charts import excursion_charts
+from gearwarden.v1 import fleet_pb2 as pb
+from gearwarden.web import guard, pages
+from gearwarden.web.alerts_page import SHELVING_HOURS
+from gearwarden.web.fields import faults_of, number_typed
+from gearwarden.web.pages import call, link, page
+
+_TRACES_SHOWN = 3
+_REPLACEMENTS_SHOWN = 6
+_RIGHT_SIZING = ("years", "hours_per_day", "speed_percent", "torque_percent")
+
+routes = web.RouteTableDef()
+
+
+async def _status(request: web.Request) -> AxisStatus:
+    number = pages.whole_number(request.query.get("reducer"), 0)
+    return await axis_status(guard.context(request), request.query.get("id", ""), number)
+
+
+@routes.get("/axis")
+@guard.reads
+async def axis(request: web.Request) -> web.Response:
+    return await _axis_page(request, {}, {})
+
+
+async def _axis_page(
+    request: web.Request, form: dict[str, str], errors: dict[str, str], http_status: int = 200
+) -> web.Response:
+    status = await _status(request)
+    reply, retired = axis_response(status), status.ledger.notes.retired_ns
+    values: dict[str, Any] = {
+        "axis": reply,
+        "retired_ns": retired,
+        "received_ns": status.ledger.notes.received_ns,
+        "counts_shocks": status.ledger.profile.counts_shock_budget,
+        "temperature_limit_c": limits_of(status.ledger.profile)["temperature"][-1].value,
+        "monitored": bool(retired) or await pages.is_monitored(request),
+        "shelving": SHELVING_HOURS,
+    }
+    # The figures are fetched again every few seconds; the charts, which cost more, each minute.
+    if request.query.get("part") == "now":
+        return page(request, "axis_now.html", **values)
+    values["charts"] = await asyncio.to_thread(charts_of, status)
+    values["traces"] = await asyncio.to_thread(excursion_charts, reply.excursions, _TRACES_SHOWN)
+    if not retired:
+        values |= await _right_sizing(request, reply.id)
+    return page(request, "axis.html", status=http_status, form=form, errors=errors, **values)
+
+
+async def _right_sizing(request: web.Request, axis_id: str) -> dict[str, Any]:
+    typed = {name: request.query.get(name, "").strip() for name in _RIGHT_SIZING}
+    try:
+        numbers = {name: number_typed(text, name) for name, text in typed.items() if text}
+        asked = pb.RightSizeRequest(id=axis_id, limit=_REPLACEMENTS_SHOWN, rejected_limit=0)
+        for name in numbers.keys() & _RIGHT_SIZING[:2]:
+            setattr(asked.conditions.required_life, name, numbers.pop(name))
+        if numbers:
+            asked.what_ifs.add(**numbers)
+        sized, errors = await call(request, "RightSize", asked), {}
+    except InputError as error:
+        faults = faults_of(error).items()
+        sized, errors = None, {place.rpartition(".")[2]: cause for place, cause in faults}
+    return {"sized": sized, "sizing_form": typed, "sizing_errors": errors}
+
+
+@routes.post("/axis")
+@guard.writes
+async def record_service(request: web.Request) -> web.Response:
+    form, status = pages.texts_of(await pages.posted(request)), await _status(request)
+    axis_id, names = status.ledger.profile.axis.id, ["kind", "note", "by"]
+    if form.get("kind") == "replacement":
+        names += "model", "shipped", "delivered"
+    try:
+        # A form sent twice would retire the new reducer too.
+        if form.get("reducer_number") != str(status.ledger.notes.reducer_number):
+            raise ConflictError("kind", "the reducer has been replaced since this form was opened")
+        stated: dict[str, Any] = {name: form[name] for name in names if form.get(name)}
+        work = pb.RecordServiceRequest(axis_id=axis_id, **stated)
+        if form.get("at"):
+            work.at.FromDatetime(_moment_in(form["at"]))
+        await call(request, "RecordService", work)
+    except InputError as error:
+        return await _axis_page(request, form, faults_of(error), statuses_of(error)[1])
+    return pages.redirect(link("/axis", id=axis_id) + "#service")
+
+
+def _moment_in(text: str) -> datetime.datetime:
+    """In UTC, unless it says otherwise."""
+    try:
+        moment = datetime.datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError("at", "should be a date and time such as 2026-03-01 14:30") from None
+    if not 1970 < moment.year < 2200:
+        raise InputError("at", "must lie between 1970 and 2200")
+    return moment
+
+
+@routes.get("/axis/dossier")
+@guard.reads
+async def dossier(request: web.Request) -> web.Response:
+    reply = axis_response(await _status(request))
+    html = await asyncio.to_thread(warranty_dossier, reply)
+    return pages.report(request, html, f"warranty-{reply.id}")

@@ -1,0 +1,174 @@
+"""The configurator. A form that can be read leads to a link that holds all of it."""
+
+import asyncio
+import functools
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+
+from gearwarden.document import read_document
+from gearwarden.errors import InputError
+from gearwarden.load.duty import Duty
+from gearwarden.messages import plain
+from gearwarden.messages.selection import answer_compare, answer_select
+from gearwarden.reports.brief import Brief
+from gearwarden.reports.sizing import judged_with_working, sizing_report
+from gearwarden.rulebook.library import Library
+from gearwarden.v1 import duty_pb2
+from gearwarden.v1 import selection_pb2 as pb
+from gearwarden.web import duty_layout, guard, pages, trace_form
+from gearwarden.web.duty_form import DutyForm
+from gearwarden.web.pages import Paging, link, page
+from gearwarden.web.state import SETTINGS
+
+PATH = "/configurator"
+LONGEST_LINK = 30_000
+CANDIDATES_IN_PAGE = 10
+READING = web.AppKey("reading", asyncio.Semaphore)  # bounds the memory that uploads take
+_EXAMPLES = Path(__file__).with_name("examples")
+
+routes = web.RouteTableDef()
+
+
+@functools.cache
+def _examples() -> dict[str, str]:
+    """Each one's link, by its title."""
+    links = {}
+    for path in sorted(_EXAMPLES.iterdir()):
+        duty = read_document(path).parse(Duty).model_dump(mode="json", exclude_unset=True)
+        request = pb.SelectRequest(duty=duty_pb2.Duty(**duty))
+        links[path.stem.replace("-", " ").capitalize()] = link(PATH, d=Brief(request).packed())
+    return links
+
+
+async def _page(request: web.Request, form: DutyForm, **values: Any) -> web.Response:
+    most_bytes = request.app[SETTINGS].max_message_bytes
+    return await asyncio.to_thread(
+        page,
+        request,
+        "configurator.html",
+        status=400 if form.errors else 200,
+        form=form,
+        layout=duty_layout,
+        trace_form=trace_form,
+        most_bytes=most_bytes,
+        upload_limit=f"{most_bytes / 2**20:.3g} MiB",
+        examples=_examples(),
+        **{"selection": None, "trace": None, "packed": ""} | values,
+    )
+
+
+@routes.get(PATH)
+@guard.reads
+async def configurator(request: web.Request) -> web.Response:
+    form, values = DutyForm(), dict[str, Any]()
+    if packed := request.query.get("d"):
+        try:
+            brief = Brief.unpacked(packed)
+            form, values = DutyForm.showing(brief), {"trace": brief.trace, "packed": packed}
+            values |= await asyncio.to_thread(_result, request, brief)
+        except InputError as error:
+            form.blame(error)
+    return await _page(request, form, **values)
+
+
+def _result(request: web.Request, brief: Brief) -> dict[str, Any]:
+    library, case = guard.context(request).library, brief.case()
+    selection = answer_select(library, pb.SelectRequest(filter=brief.request.filter), case)
+    paging = Paging.of(request, CANDIDATES_IN_PAGE, selection.candidate_count)
+    models = [each.strip() for each in request.query.getall("compare", []) if each.strip()]
+    comparison, refusal = None, ""
+    try:
+        if models:
+            asked = pb.CompareRequest(models=dict.fromkeys(models))
+            comparison = answer_compare(library, asked, case)
+        elif "compare" in request.query:
+            refusal = "tick the models to compare, or name one"
+    except InputError as error:
+        refusal = error.cause
+    return {
+        "selection": selection,
+        "paging": paging,
+        "charts": brief.charts(selection.segments),
+        "comparison": comparison,
+        "compared": models,
+        "compare_errors": {"compare": refusal} if refusal else {},
+    }
+
+
+@routes.post(PATH)
+@guard.reads
+async def submit(request: web.Request) -> web.Response:
+    posted = await pages.posted(request)
+    form = DutyForm.typed(pages.texts_of(posted))
+    library, asked, upload = guard.context(request).library, form.request(), None
+    try:
+        if form.motion == "trace":
+            async with request.app[READING]:
+                file = posted.get(trace_form.FILE)
+                upload = await asyncio.to_thread(_upload, library, form, asked, file)
+        if upload:
+            asked.duty.measured.CopyFrom(upload.request.duty.measured)
+        if not form.errors:
+            brief = Brief(asked, upload.trace if upload else None)
+            packed = await asyncio.to_thread(_checked, library, brief)
+            return pages.redirect(link(PATH, d=packed) + "#result")
+    except InputError as error:
+        form.blame(error)
+    kept = {"trace": upload.trace, "packed": upload.packed()} if upload else {}
+    return await _page(request, form, **kept)
+
+
+def _upload(
+    library: Library, form: DutyForm, asked: pb.SelectRequest, file: object
+) -> Brief | None:
+    """Of the file that came with the form, or else of the one that the form was last sent with."""
+    typed = trace_form.typed_for_file(form.values)
+    if isinstance(file, web.FileField):
+        outcome = trace_form.summarise(library, file.file, file.filename, typed, asked)
+        if isinstance(outcome, Brief):
+            return outcome
+        form.errors |= outcome
+        return None
+    earlier = Brief.unpacked(form.values["summary"]) if "summary" in form.values else None
+    if not (earlier and earlier.trace):
+        form.errors[trace_form.FILE] = "choose a file"
+    elif typed != earlier.trace.typed or _motor_matters(earlier, asked):
+        form.errors[trace_form.FILE] = "choose the file again, to read it in another way"
+    return earlier
+
+
+def _motor_matters(earlier: Brief, asked: pb.SelectRequest) -> bool:
+    """A torque in % was read by the motor's rating, so the summary holds only for that rating."""
+    in_percent = bool(earlier.trace and "unit %" in earlier.trace.signals.get("Torque", ""))
+    rated_nm = earlier.request.duty.motor.rated_torque_nm
+    return in_percent and rated_nm != asked.duty.motor.rated_torque_nm
+
+
+def _checked(library: Library, brief: Brief) -> str:
+    """An error must be found now, while what was typed is still at hand."""
+    quick = pb.SelectRequest(filter=brief.request.filter, limit=1, rejected_limit=0)
+    answer_select(library, quick, brief.case())
+    if len(packed := brief.packed()) > LONGEST_LINK:
+        raise InputError("", "this is too much for a link; size it with `gearwarden select`")
+    return packed
+
+
+@routes.get(f"{PATH}/report")
+@guard.reads
+async def report(request: web.Request) -> web.Response:
+    library, brief = guard.context(request).library, Brief.unpacked(request.query.get("d", ""))
+
+    def written() -> tuple[str, str]:
+        result = judged_with_working(library, request.query.get("model", ""), brief.case())
+        return sizing_report(library, brief, result), f"sizing-{result.order_code}"
+
+    return pages.report(request, *await asyncio.to_thread(written))
+
+
+@routes.get(f"{PATH}/duty.json")
+@guard.reads
+async def duty_file(request: web.Request) -> web.Response:
+    duty = Brief.unpacked(request.query.get("d", "")).request.duty
+    return pages.download(plain.as_json(duty, indent=2), "duty.json", "application/json")

@@ -1,0 +1,140 @@
+"""The configurator through plain HTTP, as a browser without scripts uses it."""
+
+import pytest
+
+from gearwarden.local.children import free_port
+from tests.support import http, manual, pages
+from tests.support.pages import TURNTABLE_FORM, TURNTABLE_LIFE
+
+PATH = "/configurator"
+TRACE_FORM = {"motion": "trace", "filter.vendors": "nabtesco"}
+
+
+def link_in(reply):
+    assert reply.status == 303, [each for _, each in reply.page.elements if "aria-invalid" in each]
+    return reply.headers["Location"].partition("#")[0]
+
+
+def upload(api, content, name="trace.csv", **fields):
+    return http.post_file(api, PATH, TRACE_FORM | fields, "trace.file", name, content)
+
+
+def require_error(reply, name, words):
+    assert reply.status == 400
+    assert reply.page.control(name)["aria-invalid"] == "true"
+    assert words in reply.page.words
+
+
+def test_a_link_works_on_a_server_that_has_no_store(api, installation):
+    links = [
+        link_in(http.post_form(api, PATH, TURNTABLE_FORM)),
+        link_in(upload(api, pages.turntable_trace(cycles=50))),
+    ]
+    assert max(map(len, links)) < 4000
+    installation.variables["redis"] = f"redis://127.0.0.1:{free_port()}"
+    installation.start_api()
+    for link in links:
+        assert TURNTABLE_LIFE in http.get(installation, link).page.words
+        report = link.replace(PATH, f"{PATH}/report") + "&model=RA-20EA-160"
+        assert TURNTABLE_LIFE in http.get(installation, report).page.words
+    fleet = http.get(installation, "/")
+    assert (fleet.status, "Redis" in fleet.page.words) == (503, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("segments[0].torque_nm", "strong", "Should be a number"),
+        ("segments[0].torque_nm", "1,234", "may be 1.234 or 1234"),
+        ("segments[0].torque_nm", "nan", "Should be a number"),
+        ("segments[0].torque_nm", "", "Is required"),
+        ("segments[0].speed_rpm", "", "Is required"),
+        ("segments[1].peak_speed_rpm", "3", "below speed_rpm"),
+        ("required_life.hours_per_day", "25", "less than or equal to 24"),
+        ("filter.vendors", "nabtesko", "nabtesco"),
+        ("motor.bolt", "<M8>", "pattern"),
+    ],
+)
+def test_an_error_is_beside_its_field_and_all_is_kept(api, name, text, words):
+    typed = TURNTABLE_FORM | {name: text}
+    reply = http.post_form(api, PATH, typed)
+    require_error(reply, name, words)
+    assert {each: reply.page.control(each)["value"] for each in typed} == typed
+
+
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ({}, "give at least one"),
+        (TURNTABLE_FORM | {"required_life.moving_hours": "9"}, "not both"),
+        ({"motion": "mechanism", "mechanism.kind": "arm"}, "at least 1"),
+        ({"motion": "quick"}, "Is required"),
+        ({"motion": "trace"}, "Choose a file"),
+        ({f"segments[{n}].time_s": "1" for n in range(201)}, "200 at most"),
+    ],
+)
+def test_an_error_of_a_whole_group_is_shown(api, typed, words):
+    reply = http.post_form(api, PATH, typed)
+    assert reply.status == 400
+    assert words in reply.page.words
+
+
+def test_when_nothing_fits_the_page_says_what_would(api):
+    link = link_in(http.post_form(api, PATH, TURNTABLE_FORM | {"segments[0].torque_nm": "9000"}))
+    words = http.get(api, f"{link}&compare=RA-21EA-160").page.words
+    for expected in ("No model fits", "To make it fit", "9,000 Nm is above the limit of"):
+        assert expected in words
+    assert "RA-20EA-160" in words.partition("Add any model")[2].partition("Compare side")[0]
+
+
+def test_a_link_that_was_cut_short_is_not_sized(api):
+    reply = http.get(api, link_in(http.post_form(api, PATH, TURNTABLE_FORM))[:-4])
+    assert reply.status == 400
+    assert "incomplete or damaged" in reply.page.words
+
+
+@pytest.mark.parametrize("traced", [False, True])
+def test_the_duty_file_of_a_result_runs_on_the_command_line(api, tmp_path, capsys, traced):
+    trace = pages.turntable_trace()
+    link = link_in(upload(api, trace) if traced else http.post_form(api, PATH, TURNTABLE_FORM))
+    (saved := tmp_path / "d.json").write_text(http.get(api, link.replace("?", "/duty.json?")).text)
+    report = manual.run(capsys, "report", "sizing", saved, "--model", "RA-20EA-160")[1]
+    assert f"Life in motion {TURNTABLE_LIFE}" in http.Page(report).words
+
+
+@pytest.mark.parametrize(
+    ("header", "typed", "name", "words"),
+    [
+        ("time [s],a,b", {}, "trace.speed.column", "the file has time [s], a, b"),
+        ("time [s],speed,torque [Nm]", {}, "trace.speed.unit", "does not say"),
+        (None, {"trace.torque.side": "motor"}, "trace.ratio", "motor-side"),
+        (None, {"trace.torque.scale": "x"}, "trace.torque.scale", "a number"),
+        (None, {"trace.axis": "j9"}, "trace.axis", "the file's axes"),
+        (
+            None,
+            {"trace.torque.column": "torq", "trace.torque.unit": "Nm"},
+            "trace.torque.column",
+            "torque [Nm]",
+        ),
+    ],
+)
+def test_what_a_trace_leaves_open_is_asked_for(api, header, typed, name, words):
+    content = pages.turntable_trace(header) if header else pages.turntable_trace()
+    require_error(upload(api, content, **typed), name, words)
+
+
+@pytest.mark.parametrize("content", ["", "\x01\x02" * 100])
+def test_an_unreadable_file_is_called_by_its_own_name(api, content):
+    reply = upload(api, content, "../../notes.txt")
+    require_error(reply, "trace.file", "otes.txt: ")
+    assert "gearwarden-" not in reply.text
+
+
+def test_columns_are_named_and_a_summary_serves_again_without_its_file(api):
+    typed = {"trace.speed.column": "2", "trace.speed.unit": "rpm", "trace.torque.column": "b"}
+    link = link_in(upload(api, pages.turntable_trace("time [s],a,b [Nm]"), **typed))
+    again = TRACE_FORM | typed | {"summary": http.get(api, link).page.control("summary")["value"]}
+    link = link_in(http.post_form(api, PATH, again | {"required_life.moving_hours": "7777"}))
+    assert f"7,777 h {TURNTABLE_LIFE}" in http.get(api, link).page.words
+    changed = http.post_form(api, PATH, again | {"trace.speed.unit": "rad/s"})
+    require_error(changed, "trace.file", "Choose the file again")
