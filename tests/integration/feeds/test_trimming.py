@@ -56,10 +56,13 @@ def test_a_feed_whose_events_have_gone_says_so_and_goes_on(plant, caplog):
     plant.wear("gone")
     trim(plant, 8)
     with Receiver() as receiver:
-        plant.run_feeds(webhooks=[receiver.url], webhook_secret=SECRET)
+        hooks = {"webhooks": [receiver.url], "webhook_secret": SECRET}
+        stop = plant.run_feeds(**hooks)
         (feed,) = eventually(lambda: plant.call(plant.feeds.cursors()))
+        stop()
         plant.call(plant.feeds.place(feed, Cursor()))
         plant.wear("kept")
+        plant.run_feeds(**hooks)
         eventually(lambda: receiver.events)
     assert [event["subject"] for event in receiver.events] == ["kept"]
     assert "has missed events" in caplog.text
