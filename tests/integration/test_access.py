@@ -15,21 +15,25 @@ from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
 from gearwarden import tokens
 from gearwarden.api.table import CALLS
+from gearwarden.cli.client import open_channel
 from gearwarden.settings import Settings
 from gearwarden.store.store import Store
-from gearwarden.v1 import alerts_pb2, catalog_pb2, fleet_pb2
+from gearwarden.v1 import alerts_pb2, catalog_pb2, fleet_pb2, selection_pb2
 from gearwarden.web import guard
 from gearwarden.web.server import web_app
 from tests.support.installation import Installation, unique
 from tests.support.security import bearer, failure_of, fetch, log_records, make_tokens
 from tests.support.waiting import eventually
 
-TOKEN, ENTRIES = make_tokens(screen="read", planner="write", hasty="read", greedy="read")
+TOKEN, ENTRIES = make_tokens(
+    screen="read", planner="write", hasty="read", greedy="read", typist="read"
+)
 UNKNOWN, _ = tokens.new_token("planner", "write")
 MOST_BYTES, MOST_STREAMS, RATE_PER_S = 65_536, 8, 20
 # Stated here and not read from the code, so that opening a route or a call is a decision.
 PUBLIC = {"/healthz", "/readyz", "/readyz/api", "/sign-in", "/sign-out", "/static/{name}"}
 READING_VERBS = ("Get", "List", "Watch", "Select", "Check", "Compare", "Configure")
+READING_VERBS += ("Size", "RightSize")
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 
 
@@ -165,6 +169,19 @@ def test_the_command_line_says_what_is_wrong_with_its_token(site, tmp_path, monk
     assert "the token screen may read, and this call writes" in refused
 
 
+def test_the_command_lines_channel_sends_its_token_on_every_kind_of_call(site):
+    path = "/gearwarden.v1.CatalogService/GetModel"
+    with open_channel(Settings(grpc=site.settings.grpc, token=TOKEN["screen"])) as channel:
+        attempts = (
+            lambda: channel.unary_unary(path)(b""),
+            lambda: list(channel.unary_stream(path)(b"")),
+            lambda: channel.stream_unary(path)(iter([b""])),
+            lambda: list(channel.stream_stream(path)(iter([b""]))),
+        )
+        for attempt in attempts:
+            assert failure_of(attempt)[0] in (StatusCode.INVALID_ARGUMENT, StatusCode.NOT_FOUND)
+
+
 def sign_in(site, token, back="/", headers=()):
     body = urlencode({"token": token, "next": back})
     return fetch(site.settings.http, "POST", "/sign-in", FORM | dict(headers), body)
@@ -264,6 +281,14 @@ def test_a_caller_over_the_rate_is_refused_and_others_are_not(site):
     assert (refused.status, refused.headers["Retry-After"]) == (429, "1")
     assert get("planner")[0] != grpc.StatusCode.RESOURCE_EXHAUSTED
     assert page("planner").status == 404
+
+
+def test_a_stream_over_the_rate_is_slowed_and_not_refused(site):
+    count, began_s = 11 * RATE_PER_S, time.monotonic()  # a second's worth more than a burst
+    requests = (selection_pb2.ConfigureRequest(sequence=n) for n in range(1, count + 1))
+    *_, last = site.selection.Configure(requests, metadata=bearer(TOKEN["typist"]))
+    assert last.sequence == count
+    assert time.monotonic() - began_s >= 1
 
 
 def test_no_token_reaches_the_log(site):

@@ -1,5 +1,6 @@
 """Probes, the drain, `doctor`, and `up` with a site's settings."""
 
+import http.client
 import json
 import signal
 from pathlib import Path
@@ -77,6 +78,9 @@ def test_sigterm_ends_streams_and_finishes_calls(own_redis, tmp_path):
         server = site.start_api()
         stream = site.alerts.WatchAlerts(alerts_pb2.WatchAlertsRequest(only_new=True))
         stream.initial_metadata()
+        events = http.client.HTTPConnection(site.settings.http, timeout=30)
+        events.request("GET", "/api/v1/AlertsService/WatchAlerts")
+        assert events.getresponse().status == 200
         # A write that Redis holds up until the server has begun to stop.
         redis = Redis(LOOPBACK, own_redis.port, protocol=2)
         redis.client_pause(60_000, all=False)

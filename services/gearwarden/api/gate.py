@@ -1,5 +1,6 @@
 """Who may call, and how much. gRPC and HTTP each put one in front of every call."""
 
+import asyncio
 import logging
 import time
 from collections import Counter
@@ -89,12 +90,18 @@ class Gate:
                 del self._open[key]
 
     def count(self, caller: Caller) -> None:
-        """Each message of a stream counts as a request too."""
-        if not (caller.name or self._limits_loopback) and is_loopback_host(caller.address):
-            return
-        if not self._requests.take(key := _key(caller)):
-            rate = self._settings.max_requests_per_s
-            raise LimitError(f"{key} is over the limit of {rate:g} requests a second; slow down")
+        if not self._within_rate(caller):
+            limit = f"{self._settings.max_requests_per_s:g} requests a second"
+            raise LimitError(f"{_key(caller)} is over the limit of {limit}; slow down")
+
+    async def pace(self, caller: Caller) -> None:
+        """A stream's messages count too, but wait: a refusal would waste a long upload."""
+        while not self._within_rate(caller):
+            await asyncio.sleep(1 / self._settings.max_requests_per_s)
+
+    def _within_rate(self, caller: Caller) -> bool:
+        exempt = not (caller.name or self._limits_loopback) and is_loopback_host(caller.address)
+        return exempt or self._requests.take(_key(caller))
 
     def note_refusal(self, address: str, action: str, error: RefusedError) -> None:
         """A flood of refusals must not become a flood in the log."""

@@ -218,5 +218,5 @@ class _Binding:
         self, raw: AsyncIterator[bytes], caller: Caller
     ) -> AsyncIterator[Message]:
         async for each in raw:
-            self._gate.count(caller)
+            await self._gate.pace(caller)
             yield self._parse(each)

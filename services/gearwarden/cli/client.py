@@ -101,6 +101,7 @@ def _uses_tls(settings: Settings) -> bool:
 class _Bearer(
     grpc.UnaryUnaryClientInterceptor,
     grpc.UnaryStreamClientInterceptor,
+    grpc.StreamUnaryClientInterceptor,
     grpc.StreamStreamClientInterceptor,
 ):
     """gRPC's own call credentials need TLS, which a server on loopback may not have."""
@@ -113,7 +114,8 @@ class _Bearer(
         metadata = [*(details.metadata or ()), self._header]
         return continuation(details._replace(metadata=metadata), request)
 
-    intercept_unary_unary = intercept_unary_stream = intercept_stream_stream = _intercept
+    intercept_unary_unary = intercept_unary_stream = _intercept
+    intercept_stream_unary = intercept_stream_stream = _intercept
 
 
 def explained(error: grpc.RpcError, settings: Settings) -> GearwardenError:
