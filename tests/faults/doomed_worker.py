@@ -18,8 +18,8 @@ def doom(step):
         if reached == step and alerted:
             os.kill(os.getpid(), signal.SIGKILL)
 
-    def decode(self, records):
-        decoded = real["_decode"](self, records)
+    async def decode(self, records):
+        decoded = await real["_decode"](self, records)
         reach("decoded")
         return decoded
 

@@ -6,14 +6,19 @@ from dataclasses import dataclass
 from gearwarden.ledger.ledger import Ledger
 from gearwarden.ledger.stored import Fields
 
-# Of their stored forms. In memory they take about three times as much.
-MOST_BYTES = 160 << 20
+MOST_BYTES = 450 << 20
 
 
 @dataclass
 class Held:
     ledger: Ledger
     fields: Fields  # as Redis has them
+
+    @property
+    def size_bytes(self) -> int:
+        """Roughly. Arrays are held twice, and JSON swells when it becomes objects."""
+        as_json = len(self.fields["notes"]) + len(self.fields["archive"])
+        return 2 * sum(map(len, self.fields.values())) + 5 * as_json
 
 
 class LedgerCache:
@@ -28,7 +33,7 @@ class LedgerCache:
         return held
 
     def keep(self, axis_id: str, held: Held) -> None:
-        size_bytes = sum(map(len, held.fields.values()))
+        size_bytes = held.size_bytes
         self._held[axis_id] = held, size_bytes
         self._room_bytes -= size_bytes
         while self._room_bytes < 0:

@@ -1,12 +1,13 @@
 """Faust's Kafka consumer, changed to hand its agent whole batches.
 
 Faust's own stream drops the messages in flight at a rebalance, and can then commit past them. Here
-every fetched record reaches the agent, and nothing more is fetched until the agent has finished
-with it. So an offset that the agent commits has no uncounted message before it.
+every fetched record reaches the agent, and the agent gets no batch until it has finished the one
+before. So an offset that the agent commits has no uncounted message before it.
 """
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -21,10 +22,12 @@ from mode.utils.queues import FlowControlEvent, ThrowableQueue
 from gearwarden.broker.clients import KAFKA_FAULTS, REQUEST_TIMEOUT_S
 
 # Each axis costs about the same for one frame as for ten, so a backlog is taken in large batches.
-MOST_BATCH_BYTES = 96 << 20
+MOST_BATCH_BYTES = 64 << 20
 MOST_BATCH_MESSAGES = 100_000
 _LONGEST_GATHERING_S = 2.0
 _FETCH_WAIT_MS = 100
+_LONGEST_POLL_S = 1.0
+_FEW_OFFSETS = 10  # no backlog, as the markers of transactions take offsets too
 
 log = logging.getLogger(__name__)
 # A subclass of one of Faust's services would otherwise log Faust's chatter as ours.
@@ -62,7 +65,11 @@ class _Thread(driver.AIOKafkaConsumerThread):
 class BatchConsumer(driver.Consumer):
     logger = FAUST_LOG
     channel: BatchChannel
-    behind = True  # its last batch did not reach the end of the topic
+    _backlogged: list[TopicPartition] = []  # the first has its turn
+
+    @property
+    def behind(self) -> bool:
+        return bool(self._backlogged)
 
     async def commit_offsets(self, offsets: Mapping[TopicPartition, int]) -> bool:
         """A failure costs only a resend, so unlike Faust's own commit it does not end the app."""
@@ -116,32 +123,45 @@ class BatchConsumer(driver.Consumer):
         """Faust would warn that its own stream has acknowledged nothing."""
 
     async def _drain_messages(self, fetcher: Any) -> None:
+        counting: Batch | None = None
         while not (self.should_stop or fetcher.should_stop):
+            # With a backlog, the next batch is fetched while the last is counted.
+            if counting and not self.behind:
+                await counting.done.wait()
             if (batch := await self._gather()).records:
-                await self.channel.queue.put(batch)
-                await batch.done.wait()
+                if counting:
+                    await counting.done.wait()
+                await self.channel.queue.put(counting := batch)
 
     async def _gather(self) -> Batch:
         batch, size_bytes, began_s = Batch(), 0, time.monotonic()
         # Waiting for a rebalance to end must not hold back what has been fetched.
         while self.flow_active or not batch.records:
-            fetched, _ = await self._wait_next_records(timeout=_FETCH_WAIT_MS * 2 / 1000)
+            fetched, _ = await self._wait_next_records(timeout=_LONGEST_POLL_S)
             for partition, records in (fetched or {}).items():
                 batch.records += records
                 batch.next_offsets[partition] = records[-1].offset + 1
                 size_bytes += sum(record.serialized_value_size for record in records)
-            self.behind = self._has_backlog(batch)
+            self._note_backlog({p: batch.next_offsets[p] for p in fetched or {}})
             if (
-                not (fetched and self.behind)
+                not self.behind
                 or size_bytes >= MOST_BATCH_BYTES
                 or len(batch.records) >= MOST_BATCH_MESSAGES
                 or time.monotonic() - began_s >= _LONGEST_GATHERING_S
             ):
                 break
+        self._backlogged = self._backlogged[1:] + self._backlogged[:1]
         return batch
 
-    def _has_backlog(self, batch: Batch) -> bool:
+    async def _getmany(self, active_partitions: Any, timeout: float) -> Any:
+        """Partitions with a backlog take turns, so that a batch has many frames of few axes."""
+        return await super()._getmany(active_partitions.difference(self._backlogged[1:]), timeout)
+
+    def _note_backlog(self, next_offsets: Mapping[TopicPartition, int]) -> None:
+        """An empty fetch forgets all backlogs, so no partition can be left waiting for its turn."""
         try:
-            return any((self.highwater(p) or 0) > end for p, end in batch.next_offsets.items())
+            left = {p: (self.highwater(p) or 0) - offset for p, offset in next_offsets.items()}
         except (AssertionError, *KAFKA_FAULTS):  # a partition has just been taken away
-            return False
+            left = {}
+        known = dict.fromkeys(self._backlogged, math.inf) | left if left else {}
+        self._backlogged = [p for p, count in known.items() if count > _FEW_OFFSETS]

@@ -1,5 +1,6 @@
 """The commit path: from a batch of Kafka messages to durable ledgers, alerts and offsets."""
 
+import asyncio
 import itertools
 import logging
 import time
@@ -28,6 +29,7 @@ from gearwarden.telemetry.piece import Piece, Unusable
 
 _AXES_IN_WRITE = 200
 _MOST_DETAILS = 5
+_BREATHE_EVERY_S = 0.003
 
 log = logging.getLogger(__name__)
 
@@ -49,11 +51,12 @@ class Counter:
         self._store, self._dead_letters = store, dead_letters
         self._mapping, self._report = mapping, report
         self._cache, self._cached_library = LedgerCache(), store.rules.library
+        self._breathe_at_s = 0.0
 
     async def count(self, records: list[Any], commit: Callable[[], Awaitable[None]]) -> None:
         """Each comment says what it costs if the worker dies just after that step."""
         # Nothing: the messages come again.
-        waiting, rejections = self._decode(records)
+        waiting, rejections = await self._decode(records)
         while waiting:
             # The messages come again, and the ledgers that have them count nothing twice.
             rejections += await until_done(
@@ -66,10 +69,17 @@ class Counter:
         self._report.messages += len(records)
         self._report.batches += 1
 
-    def _decode(self, records: list[Any]) -> tuple[dict[str, Arrivals], list[Rejection]]:
+    async def _breathe(self) -> None:
+        """Lets fetches, feeds and heartbeats go on during a large batch."""
+        if time.monotonic() > self._breathe_at_s:
+            await asyncio.sleep(0)
+            self._breathe_at_s = time.monotonic() + _BREATHE_EVERY_S
+
+    async def _decode(self, records: list[Any]) -> tuple[dict[str, Arrivals], list[Rejection]]:
         arrivals: dict[str, Arrivals] = defaultdict(list)
         rejections = []
         for number, record in enumerate(records):
+            await self._breathe()
             try:
                 for piece in decode(record.key, record.value, record.timestamp, self._mapping):
                     arrivals[piece.axis_id].append((number, piece))
@@ -89,7 +99,10 @@ class Counter:
         now_ns = time.time_ns()
         if unregistered := [axis_id for axis_id in axis_ids if axis_id not in found]:
             await self._store.presence.saw_unregistered(unregistered, now_ns // MILLISECOND_NS)
-        applied = {i: self._apply(i, found.get(i), waiting[i], now_ns) for i in axis_ids}
+        applied = {}
+        for axis_id in axis_ids:
+            await self._breathe()
+            applied[axis_id] = self._apply(axis_id, found.get(axis_id), waiting[axis_id], now_ns)
         stale = await self._write([write for _, write, _ in applied.values() if write])
         self._report.write_conflicts += len(stale)
         rejections = []
