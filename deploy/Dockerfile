@@ -14,6 +14,7 @@ FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --no-create-home --shell /usr/sbin/nologin gearwarden
 COPY --from=build /opt/gearwarden /opt/gearwarden
 ENV PATH=/opt/gearwarden/bin:$PATH \
+    MPLCONFIGDIR=/tmp/matplotlib \
     PYTHONUNBUFFERED=1 \
     GEARWARDEN_LOG_FORMAT=json
 USER 10001:10001

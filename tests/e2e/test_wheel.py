@@ -37,5 +37,7 @@ def test_the_wheel_runs_select_and_up(tmp_path, monkeypatch):
         eventually(lambda: up.require_running() or "warranty_ending" in up.log_path.read_text())
         status, page = http_get(f"http://{LOOPBACK}:{ports['http']}/")
         assert (status, "demo.mill.magazine" in page) == (200, True)
+        for path in ("static/live.js", "configurator", "axis/dossier?id=demo.mill.magazine"):
+            assert http_get(f"http://{LOOPBACK}:{ports['http']}/{path}")[0] == 200
     finally:
         up.stop(30)

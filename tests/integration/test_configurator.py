@@ -65,7 +65,7 @@ def test_an_error_is_beside_its_field_and_all_is_kept(api, name, text, words):
 @pytest.mark.parametrize(
     ("typed", "words"),
     [
-        ({}, "give at least one"),
+        ({}, "Give at least one"),
         (TURNTABLE_FORM | {"required_life.moving_hours": "9"}, "not both"),
         ({"motion": "mechanism", "mechanism.kind": "arm"}, "at least 1"),
         ({"motion": "quick"}, "Is required"),
@@ -126,8 +126,15 @@ def test_what_a_trace_leaves_open_is_asked_for(api, header, typed, name, words):
 @pytest.mark.parametrize("content", ["", "\x01\x02" * 100])
 def test_an_unreadable_file_is_called_by_its_own_name(api, content):
     reply = upload(api, content, "../../notes.txt")
-    require_error(reply, "trace.file", "otes.txt: ")
+    require_error(reply, "trace.file", " notes.txt: ")
     assert "gearwarden-" not in reply.text
+
+
+def test_a_date_that_reads_two_ways_is_asked_about(api):
+    rows = [f"03/04/2026 10:00:{second:02},10,100" for second in range(30)]
+    content = "\n".join(["time,speed [rpm],torque [Nm]", *rows])
+    require_error(upload(api, content), "trace.time.date_order", "does not say")
+    assert link_in(upload(api, content, **{"trace.time.date_order": "dmy"}))
 
 
 def test_columns_are_named_and_a_summary_serves_again_without_its_file(api):

@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 
 import pytest
 
+from gearwarden import tokens
 from gearwarden.v1 import alerts_pb2
 from tests.support import http, pages
 from tests.support.installation import unique
@@ -206,3 +207,32 @@ def test_an_upload_over_the_limit_is_refused_before_any_of_it_is_sent(api):
         reply = connection.getresponse()
         assert reply.status == 413
         assert str(16 << 20) in reply.read().decode()
+
+
+def test_an_upload_that_states_no_length_is_stopped_at_the_limit(api):
+    headers = {"Content-Type": "application/x-www-form-urlencoded"}
+    assert http.send(api, "POST", "/configurator", iter([b"a" * 2**20] * 17), headers).status == 413
+
+
+def test_a_token_that_only_reads_can_size_but_is_offered_no_form_that_writes(live, installation):
+    axis_id, (token, grant) = pages.shocked_axis(live), tokens.new_token("wall", "read")
+    installation.variables |= {"namespace": live.settings.namespace, "tokens": grant.entry}
+    installation.start_api()
+    bearer = {"Authorization": f"Bearer {token}"}
+    for path in ("/", address(axis_id), "/fleet.csv", "/api/v1/FleetService/ListAxes"):
+        assert http.get(installation, path).status == 401
+    page = http.get(installation, address(axis_id), bearer).page
+    assert "Shock torque" in page.words
+    assert [each["action"] for each in page.all("form") if "method" in each] == ["/sign-out"]
+    assert http.post_form(installation, "/configurator", pages.TURNTABLE_FORM, bearer).status == 303
+    for path in (address(axis_id), "/alerts/handle", "/api/v1/FleetService/RemoveAxis"):
+        assert http.post_form(installation, path, {}, bearer).status == 403
+
+
+def test_a_long_fleet_is_paged_with_no_axis_lost(api):
+    name = unique("paged")
+    axes = [api.register(f"{name}.{number:02}") for number in range(52)]
+    eventually(lambda: "of 52" in http.get(api, "/", q=name).page.words)
+    first = http.get(api, "/", q=name)
+    (following,) = (each["href"] for each in first.page.all("a") if each.get("rel") == "next")
+    assert listed(first) + listed(http.get(api, following)) == list(map(address, axes))

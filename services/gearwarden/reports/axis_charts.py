@@ -23,7 +23,11 @@ if TYPE_CHECKING:
 
 RECENT_MINUTES = 120
 # The least share of the time that each shade of the spectrum stands for.
-_SHADES = ((0.1, "#17477e", "10 % of the time"), (0.01, "#5b93d1", "1 %"), (0, "#b4cfee", "less"))
+_SHADES = (
+    (0.1, "#17477e", "Over 10 % of the time"),
+    (0.01, "#5b93d1", "Over 1 %"),
+    (0, "#b4cfee", "Less"),
+)
 
 
 def charts_of(status: AxisStatus) -> dict[str, Markup | None]:
@@ -151,9 +155,16 @@ def _spectrum(status: AxisStatus, limits: dict[str, list[Limit]]) -> Markup | No
             axes.fill(*corners, color="#e7f4ec", linewidth=0, zorder=0)
         if math.isfinite(limit_rpm):
             axes.axvline(limit_rpm, color=RED, linewidth=1, linestyle=(0, (4, 3)))
-            label = f"Limit {readable(limit_rpm, 'rpm')} "
-            place = axes.get_xaxis_transform()
-            axes.text(limit_rpm, 0.03, label, color=RED, size=10, ha="right", transform=place)
+            label, place = f"Limit {readable(limit_rpm, 'rpm')}", axes.get_xaxis_transform()
+            axes.text(
+                limit_rpm - widest_rpm / 60,
+                0.03,
+                label,
+                color=RED,
+                size=10,
+                ha="right",
+                transform=place,
+            )
         above = math.inf
         for least, colour, label in _SHADES:
             shaded = [cell for cell in cells if least <= cell.time_s / total_s < above]
@@ -161,7 +172,7 @@ def _spectrum(status: AxisStatus, limits: dict[str, list[Limit]]) -> Markup | No
             above = least
         axes.set_xlim(-widest_rpm / 40, widest_rpm)
         axes.set_xlabel("Output speed, rpm; standstill is left of 0")
-        canvas.draw_limits(axes, limits["torque"][1:], "Nm")
+        canvas.draw_limits(axes, limits["torque"][1:], "Nm", indent=0.42)
 
     reach = f"{readable(peak_nm, 'Nm')} and {readable(peak_rpm, 'rpm')}"
     return chart(f"Time spent at each torque and speed, up to {reach}.", "Nm", draw)

@@ -97,8 +97,13 @@ def time_axis(axes: "Axes") -> None:
     )
 
 
-def draw_limits(axes: "Axes", limits: Iterable[Limit], unit: str, least: float = 0) -> None:
-    """Labelled lines, and a scale from `least` that holds them and all that is drawn."""
+def draw_limits(
+    axes: "Axes", limits: Iterable[Limit], unit: str, least: float = 0, indent: float = 0.01
+) -> None:
+    """Labelled lines, and a scale from `least` that holds them and all that is drawn.
+
+    `indent` is the share of the width at which the labels start.
+    """
     known = sorted((each for each in limits if math.isfinite(each.value)), key=lambda e: e.value)
     highest = max(axes.dataLim.y1, least + 1e-6, *(each.value for each in known))
     top = highest + 0.12 * (highest - least)
@@ -110,7 +115,7 @@ def draw_limits(axes: "Axes", limits: Iterable[Limit], unit: str, least: float =
         at = max(value + line_height / 4, free_from)
         free_from = at + line_height
         label = f"{title} {readable(value, unit)}"
-        axes.text(0.01, at, label, color=colour, size=10, transform=axes.get_yaxis_transform())
+        axes.text(indent, at, label, color=colour, size=10, transform=axes.get_yaxis_transform())
 
 
 def _inline(svg: bytes, description: str) -> Markup:

@@ -102,6 +102,11 @@ def days_off(day: datetime.date | str) -> str:
     return f"in {length}" if days > 0 else f"{length} ago"
 
 
+def sentence(cause: str) -> str:
+    """With a capital, unless it starts with the name of a field or a file."""
+    return cause[:1].upper() + cause[1:] if cause.partition(" ")[0].isalpha() else cause
+
+
 def gist(outcome: Any) -> str:
     """The message of a check or an alert, without the title that it starts with."""
     return str(
@@ -121,5 +126,8 @@ def lacking(checks: Iterable[selection_pb2.CheckResult]) -> list[selection_pb2.C
     return [check for check in checks if word(check, "status") == "skipped" and check.missing]
 
 
-_FILTERS = (unit_of, title_of, word, percent, span, moment, ago, days_off, gist, judged, lacking)
+_FILTERS = (
+    *(unit_of, title_of, word, percent, span, moment, ago, days_off),
+    *(sentence, gist, judged, lacking),
+)
 FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in _FILTERS}

@@ -57,7 +57,7 @@ async def _axis_page(
         return page(request, "axis_now.html", **values)
     values["charts"] = await asyncio.to_thread(charts_of, status)
     values["traces"] = await asyncio.to_thread(excursion_charts, reply.excursions, _TRACES_SHOWN)
-    if not retired:
+    if not retired and request.query.get("part") != "history":
         values |= await _right_sizing(request, reply.id)
     return page(request, "axis.html", status=http_status, form=form, errors=errors, **values)
 

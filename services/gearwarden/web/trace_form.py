@@ -27,6 +27,7 @@ from gearwarden.web.fields import faults_of, number_typed
 FILE = "trace.file"
 _FOUND = {"": "As the file says"}
 _SIDES = {"": "The usual side", "output": "The output", "motor": "The motor"}
+_DATE_ORDERS = _FOUND | {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _UNITS = {
     "time": list(units.NS_PER_TIME_UNIT),
     "speed": [*units.RPM_PER_SPEED_UNIT, *units.TURNS_PER_POSITION_UNIT],
@@ -50,6 +51,7 @@ ENTRIES = [
 FURTHER_ENTRIES = [
     Entry("trace.axis", "Axis", "Where the file holds several.", holds="word"),
     Entry("trace.time.rate_hz", "Sample rate, Hz", "Where it has no time column."),
+    Entry("trace.time.date_order", "Order in a date", holds="word", choices=_DATE_ORDERS),
     Entry("trace.speed.side", "Speed is measured at", holds="word", choices=_SIDES),
     Entry("trace.torque.side", "Torque is measured at", holds="word", choices=_SIDES),
     Entry("trace.ratio", "Ratio", "Of the recorded axis, for a motor's signal."),
