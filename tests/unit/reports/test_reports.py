@@ -51,6 +51,14 @@ def test_the_command_chooses_a_model_and_gives_the_verdict_as_its_status(capsys,
     assert (status, "cannot be written" in errors) == (2, True)
 
 
+def test_the_manuals_sizing_report_is_written(capsys, tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    script = manual.blocks(manual.page("web.md"), "sh")[0]
+    assert [status for status, *_ in manual.run_script(capsys, script)] == [0]
+    assert pages.TURNTABLE_LIFE in (tmp_path / "sizing.html").read_text(encoding="utf-8")
+
+
 @pytest.mark.parametrize("status", ["UNKNOWN", "SKIPPED", "UNSPECIFIED"])
 def test_a_check_that_was_not_judged_has_no_bar_and_no_tick(status):
     check = selection_pb2.CheckResult(status=f"STATUS_{status}", utilisation=0.4)
