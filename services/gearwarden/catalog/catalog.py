@@ -1,7 +1,9 @@
 """All the families, and finding a model by the code that a user types."""
 
 import difflib
+import itertools
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +13,9 @@ import numpy as np
 from gearwarden import datafiles
 from gearwarden.catalog.family import Family, Rows
 from gearwarden.catalog.join import read_family
-from gearwarden.catalog.manifest import OptionSpec
+from gearwarden.catalog.manifest import Manifest, OptionSpec
+from gearwarden.catalog.tables import read_table
+from gearwarden.document import read_document
 from gearwarden.errors import InputError, NotFoundError
 
 MANIFEST_NAME = "catalog.yaml"
@@ -115,6 +119,24 @@ def catalog_hash(roots: list[Path]) -> str:
 def read_catalog(roots: list[Path]) -> Catalog:
     families = [read_family(path) for path in datafiles.find(roots, MANIFEST_NAME)]
     return Catalog(families, catalog_hash(roots))
+
+
+def read_catalog_of(roots: list[Path], models: Collection[str]) -> Catalog:
+    """Only the families whose frames start as these models do. Raises if a model is not there."""
+    wanted, families = {_letters(model) for model in models}, []
+    for path in datafiles.find(roots, MANIFEST_NAME):
+        first = read_document(path).parse(Manifest).tables[0]
+        frames = read_table(path.parent / first.file, first.lists).columns.get("frame", [])
+        if not wanted.isdisjoint(map(_letters, frames)):
+            families.append(read_family(path))
+    catalog = Catalog(families, catalog_hash(roots))
+    for model in models:
+        catalog.find(model)
+    return catalog
+
+
+def _letters(code: str) -> str:
+    return "".join(itertools.takewhile(str.isalpha, code.upper()))
 
 
 def _narrow_by_options(

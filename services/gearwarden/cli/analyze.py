@@ -11,7 +11,6 @@ from gearwarden.cli.progress import reading
 from gearwarden.ledger.analysis import Analysis
 from gearwarden.messages.fleet import axis_response
 from gearwarden.recordings.recording import Recording
-from gearwarden.rulebook.library import load_library
 from gearwarden.v1.fleet_pb2 import ListAxesResponse
 
 file_argument = click.argument("file", type=click.Path(path_type=Path))
@@ -26,7 +25,7 @@ axes_option = click.option(
 @json_option
 def analyze(file: Path, axes: Path, as_json: bool) -> None:
     """Run the recording in FILE through the monitor's own ledger and rules, with no server."""
-    recording = Recording(file, axes, load_library())
+    recording = Recording(file, axes)
     analysis = Analysis(recording.profiles, time.time_ns())
     with reading(file) as progress:
         for profile, samples in recording.samples(progress):

@@ -13,7 +13,6 @@ from gearwarden.cli.client import TIMEOUT_S, channel, user_name
 from gearwarden.cli.output import json_option, print_json, say
 from gearwarden.cli.progress import reading
 from gearwarden.recordings.recording import Progress, Recording
-from gearwarden.rulebook.library import load_library
 from gearwarden.settings import read_settings
 from gearwarden.telemetry.frames import MOST_SAMPLES_SENT, encode_frames
 from gearwarden.v1 import fleet_pb2 as pb
@@ -36,7 +35,7 @@ PATIENCE_S = 60
 def replay(file: Path, axes: Path, frame_samples: int, as_json: bool) -> None:
     """Register the axes if they are new, publish the recording in FILE to Kafka, and wait until
     it is counted. Replaying it again adds nothing."""
-    recording = Recording(file, axes, load_library())
+    recording = Recording(file, axes)
     placed = [(profile.axis, f"{axes}: {profile.axis.id}: ") for profile in recording.profiles]
     before = [reply.axis for reply in register(placed, user_name(), keep_existing=True)]
     with reading(file) as progress:

@@ -1,5 +1,6 @@
 """A recorded file, as the samples of its axes at the reducer's output."""
 
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -12,15 +13,17 @@ from gearwarden.errors import InputError
 from gearwarden.ledger.profile import Profile
 from gearwarden.load.converter import Drive
 from gearwarden.load.samples import Samples
-from gearwarden.recordings.axes_file import FileOptions, Signals, read_axes_file
+from gearwarden.recordings.axes_file import AxisEntry, FileOptions, Signals, read_axes_file
 from gearwarden.recordings.findings import Findings
 from gearwarden.recordings.formats import open_table
 from gearwarden.recordings.signals import AxisReader
-from gearwarden.rulebook.library import Library
+from gearwarden.rulebook.library import Library, library_for, load_library
 
 # Is told the share of the file that has been read, from 0 to 1.
 Progress = Callable[[float], None]
 ItemT = TypeVar("ItemT")
+
+_BLOCKS_AHEAD = 4
 
 
 @dataclass(frozen=True)
@@ -82,9 +85,9 @@ def _read_ahead(items: Generator[ItemT, None, None]) -> Iterator[ItemT]:
     """Parses the next block on another core while the caller works on this one."""
     try:
         with ThreadPoolExecutor(1, thread_name_prefix="recording") as pool:
-            coming = pool.submit(next, items, None)
-            while (item := coming.result()) is not None:
-                coming = pool.submit(next, items, None)
+            coming = deque(pool.submit(next, items, None) for _ in range(_BLOCKS_AHEAD))
+            while (item := coming.popleft().result()) is not None:
+                coming.append(pool.submit(next, items, None))
                 yield item
     finally:
         items.close()
@@ -93,8 +96,9 @@ def _read_ahead(items: Generator[ItemT, None, None]) -> Iterator[ItemT]:
 class Recording:
     """The axes that an axes file describes. It can be read once."""
 
-    def __init__(self, path: Path, axes_path: Path, library: Library) -> None:
+    def __init__(self, path: Path, axes_path: Path, library: Library | None = None) -> None:
         axes_file = read_axes_file(axes_path)
+        library = library or _library_of([entry for entry, _ in axes_file.entries])
         self._profiles: dict[str, Profile] = {}
         self._remarks: list[str] = []
         wanted = {}
@@ -122,6 +126,13 @@ class Recording:
     def samples(self, progress: Progress | None = None) -> Iterator[tuple[Profile, Samples]]:
         """Each axis's samples, a block at a time and in time order within the block."""
         return ((self._profiles[name], samples) for name, samples in self._axes.samples(progress))
+
+
+def _library_of(axes: list[AxisEntry]) -> Library:
+    # A supplied figure may be one that only another vendor's pack asks for.
+    if any(axis.figures or (axis.design_duty and axis.design_duty.figures) for axis in axes):
+        return load_library()
+    return library_for({axis.model for axis in axes})
 
 
 class Trace:

@@ -1,10 +1,12 @@
 """The catalog and the rule packs together: all that Gearwarden knows about reducers."""
 
+import contextlib
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
 from gearwarden import datafiles
-from gearwarden.catalog.catalog import Catalog, read_catalog
+from gearwarden.catalog.catalog import Catalog, read_catalog, read_catalog_of
 from gearwarden.catalog.family import Family
 from gearwarden.document import read_document
 from gearwarden.errors import InputError, did_you_mean
@@ -27,7 +29,22 @@ def load_library(catalog: Catalog | None = None, rule_roots: list[Path] | None =
     """By default, the shipped catalog and packs with those that the environment adds."""
     catalog = catalog or read_catalog(datafiles.folders("catalog"))
     catalog.require_distinct_codes()
-    files = _read_packs(rule_roots or datafiles.folders("rules"))
+    library = _compiled(catalog, _read_packs(rule_roots or datafiles.folders("rules")))
+    _require_all_used(library.files, {pack.name for pack in library.packs.values()})
+    return library
+
+
+def library_for(models: Collection[str]) -> Library:
+    """Sooner than `load_library`, as it may leave out the shipped families of other models."""
+    catalog_roots, rule_roots = datafiles.folders("catalog"), datafiles.folders("rules")
+    # A user's own files are always read whole, so that a mistake in them shows.
+    if len(catalog_roots) == len(rule_roots) == 1:
+        with contextlib.suppress(InputError):
+            return _compiled(read_catalog_of(catalog_roots, models), _read_packs(rule_roots))
+    return load_library()
+
+
+def _compiled(catalog: Catalog, files: dict[str, PackFile]) -> Library:
     packs = {}
     for family in catalog.families:
         name = family.manifest.pack
@@ -39,7 +56,6 @@ def load_library(catalog: Catalog | None = None, rule_roots: list[Path] | None =
             if {name, EVERY_PACK}.intersection(site.spec.applies_to):
                 layers |= _site_layers(site, files, layers)
         packs[family] = compile_pack(files[name], list(layers.values()), family)
-    _require_all_used(files, {pack.name for pack in packs.values()})
     return Library(catalog, packs, files)
 
 
