@@ -100,7 +100,7 @@ def analyzed(path, rows):
     return run
 
 
-def analyze_vs_csv_read(rows=10_000_000, repeats=4):
+def analyze_vs_csv_read(rows=10_000_000, repeats=8):
     """The speed of `analyze` as a share of that of `polars.read_csv` alone."""
     with simulated_trace(rows) as path:
         pairs = [(analyzed(path, rows), measured(PARSE, path)) for _ in range(repeats)]

@@ -98,6 +98,7 @@ def print_axis(axis: fleet_pb2.GetAxisResponse) -> None:
         "grease_age_h": readable(axis.grease_age_h),
         "grease_due_on": axis.grease_due_on,
         "life_ends_on": axis.life_ends_on,
+        "warranty_hours_end_on": axis.warranty.hours_end_on,
         **{name: readable(value) for name, value in sorted(axis.latest.items())},
     }
     print_table(["Figure", ">Value"], ([name, value] for name, value in figures.items() if value))

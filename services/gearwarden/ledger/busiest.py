@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gearwarden.ledger.windows import WINDOW_MINUTES
+from gearwarden.load.samples import readings_taken
 from gearwarden.load.summary import Floats
 
 SPELL_VALUES = (
@@ -53,7 +54,7 @@ class Busiest:
 
     def take_signals(self, optional: Mapping[str, Floats]) -> None:
         for name, values in optional.items():
-            if not len(read := values[np.isfinite(values)]):
+            if not len(read := readings_taken(values)):
                 continue
             highest = float((np.abs(read) if name.endswith("_n") else read).max())
             self.highest[name] = max(highest, self.highest.get(name, highest))

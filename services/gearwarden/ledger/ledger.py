@@ -14,7 +14,16 @@ from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.usage import Step, Totals, Usage, UsageNotes
 from gearwarden.ledger.warranty import IN_FORCE, Warranty, warranty_of
 from gearwarden.load.converter import Carry
-from gearwarden.load.samples import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, Frames, Samples, Stamps
+from gearwarden.load.samples import (
+    DAY_NS,
+    HOUR_NS,
+    MINUTE_NS,
+    SECOND_NS,
+    Frames,
+    Samples,
+    Stamps,
+    readings_taken,
+)
 from gearwarden.load.summary import Values
 from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.decisions import check_fact
@@ -204,7 +213,7 @@ class Ledger:
         notes.latest = recent[-evidence.SAMPLES_BEFORE :]
         is_late = samples.time_ns[-1] < (self.notes.usage.booked.last_ns or 0) <= now_ns + DAY_NS
         for name, values in samples.optional.items():
-            if not is_late and len(read := values[np.isfinite(values)]):
+            if not is_late and len(read := readings_taken(values)):
                 self.notes.latest[name] = float(read[-1])
 
     def _end_warranty_if_used_up(self, at_ns: int, samples: Samples, now_ns: int) -> None:

@@ -46,7 +46,7 @@ class Wear:
         moving = speed_rpm >= standstill_rpm
         turns = time_s * speed_rpm
         turns *= moving
-        turns /= 60
+        turns *= 1 / 60
         return cls(intervals, time_s, moving, speed_rpm, torque_nm, turns)
 
     @cached_property
@@ -72,9 +72,15 @@ class Wear:
 
 def _cube_root(values: Floats) -> Floats:
     """To 1e-12, and three times as fast as np.cbrt: a step of Newton's from a float32 guess."""
-    guess = np.exp(np.log(np.maximum(values, 1e-30).astype(np.float32)) / 3).astype(np.float64)
-    root: Floats = values / np.square(guess)
-    root += 2 * guess
+    rough = values.astype(np.float32)
+    rough += 1e-30
+    np.log(rough, out=rough)
+    rough *= 1 / 3
+    guess = np.exp(rough, out=rough).astype(np.float64)
+    root: Floats = np.square(guess)
+    np.divide(values, root, out=root)
+    root += guess
+    root += guess
     root *= 1 / 3
     return root
 

@@ -21,6 +21,8 @@ _SHIFT = 51
 _SLOWEST_RPM, _FASTEST_RPM = 0.5, 1024.0
 _SPEED_BINS = 32  # bin 0 is standstill
 _LOWEST_SHARE, _HIGHEST_SHARE = 1 / 64, 16.0  # of the rated torque
+_LANES, _LONG_RUN = 4, 10_000
+_LANE_OF = np.arange(1024) % _LANES
 
 
 def _bin(values: Any) -> Any:
@@ -44,11 +46,26 @@ def spectrum_of(wear: Wear, rated_torque_nm: float) -> Tally:
     cell = _bin(wear.speed_rpm.clip(_SLOWEST_RPM, _FASTEST_RPM))
     cell -= _FIRST_SPEED_BIN
     cell *= wear.moving
-    torque_nm = wear.torque_nm.clip(lowest_nm, rated_torque_nm * _HIGHEST_SHARE)
-    cell += _bin(torque_nm) * _SPEED_BINS - offset
-    cells = np.array([np.bincount(cell, weight) for weight in weights_of(wear)], dtype=float)
+    torque_bin = _bin(wear.torque_nm.clip(lowest_nm, rated_torque_nm * _HIGHEST_SHARE))
+    torque_bin *= _SPEED_BINS
+    cell += torque_bin
+    cell -= offset
+    cells = _sums_by(cell, weights_of(wear))
     used = cells[TIME_S].nonzero()[0]
     return Tally(used + offset, cells[:, used], SUMS)
+
+
+def _sums_by(cell: Any, weights: tuple[Floats, ...]) -> Floats:
+    """Neighbours mostly share a cell, and each addition would wait for the one before. So in a
+    long run they take turns among several sums, which is three times as fast."""
+    if len(cell) < _LONG_RUN:
+        return np.array([np.bincount(cell, weight) for weight in weights], dtype=float)
+    size = (int(cell.max()) + 1) * _LANES
+    cell *= _LANES
+    whole = cell[: len(cell) // len(_LANE_OF) * len(_LANE_OF)].reshape(-1, len(_LANE_OF))
+    whole += _LANE_OF
+    sums = np.array([np.bincount(cell, weight, size) for weight in weights])
+    return np.asarray(sums.reshape(len(weights), -1, _LANES).sum(axis=2))
 
 
 @dataclass(frozen=True)

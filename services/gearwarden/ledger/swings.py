@@ -23,16 +23,22 @@ class Swing:
     ) -> tuple[Stamps, Floats]:
         """The angle that each move has reached at its end, and at the end of each minute."""
         time_ns = samples.time_ns
-        speed_rpm = np.concatenate(([self.speed_rpm], samples.speed_rpm[:-1]))
-        step_ns = np.diff(time_ns, prepend=self.at_ns)
+        speed_rpm = np.concatenate(([self.speed_rpm], samples.speed_rpm[:-1]), dtype=float)
+        step_ns = np.empty(len(time_ns))
+        step_ns[0] = time_ns[0] - self.at_ns
+        np.subtract(time_ns[1:], time_ns[:-1], out=step_ns[1:])
         direction = (speed_rpm >= standstill_rpm).view(np.int8) - (speed_rpm <= -standstill_rpm)
-        direction[(step_ns < 0) | (step_ns > max_gap_ns)] = 0
+        if step_ns[0] < 0 or step_ns.max() > max_gap_ns:
+            direction[(step_ns < 0) | (step_ns > max_gap_ns)] = 0
         # Cut at minutes too, so that a turn without end still shows in each of them.
         moves = run_starts(direction)
         cuts = moves
         if time_ns[0] // MINUTE_NS != time_ns[-1] // MINUTE_NS:
-            cuts = np.union1d(moves, minute_starts(time_ns)[1])
-        travel = np.add.reduceat(speed_rpm * step_ns, cuts) * direction[cuts]
+            cuts = np.sort(np.concatenate((moves, minute_starts(time_ns)[1])))
+            cuts = cuts[run_starts(cuts)]
+        travel = (
+            np.add.reduceat(np.multiply(speed_rpm, step_ns, out=step_ns), cuts) * direction[cuts]
+        )
         reached = np.cumsum(travel) * (DEGREES_PER_RPM_SECOND / SECOND_NS)
         first_cut = np.searchsorted(cuts, moves[np.searchsorted(moves, cuts, side="right") - 1])
         # The first move goes on from the last frame's; each later one starts from zero.

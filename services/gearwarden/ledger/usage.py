@@ -199,8 +199,8 @@ class Usage:
         return Step(samples, window_ends_ns, windows, uncertain)
 
     def _held(self, samples: Samples) -> np.ndarray:
-        held = np.zeros((HELD_VALUES, len(samples)))
-        held[SPEED], held[TORQUE] = samples.speed_rpm, samples.torque_nm
+        held = np.empty((HELD_VALUES, len(samples)))
+        held[SPEED], held[TORQUE], held[BEARING_WEAR] = samples.speed_rpm, samples.torque_nm, 0
         if self.profile.counts_bearing_life:
             values = self.profile.sample_values(samples)
             life_h = self.profile.screen(values).value("bearing_life_h", values)

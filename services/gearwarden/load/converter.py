@@ -195,8 +195,10 @@ class Converter:
                         factor, offset = units.CELSIUS_FROM[signal.unit]
                     else:
                         factor, offset = units.N_PER_FORCE_UNIT.get(signal.unit, 1), 0
-                    values = _scaled(optional[name], signal, factor) + offset
-                    optional[name] = np.where(np.isinf(values), np.nan, values)
+                    values = _scaled(optional[name], signal, factor)
+                    values = values + offset if offset else values
+                    ended = np.isinf(values)
+                    optional[name] = np.where(ended, np.nan, values) if ended.any() else values
         return Samples(rows.time_ns, speed_rpm, torque_nm, optional)
 
 

@@ -46,6 +46,11 @@ class Samples:
         return self[np.argsort(self.time_ns, kind="stable")]
 
 
+def readings_taken(values: Floats) -> Floats:
+    taken = np.isfinite(values)
+    return values if taken.all() else values[taken]
+
+
 def concatenate(parts: Sequence[Samples]) -> Samples:
     if len(parts) == 1:
         return parts[0]

@@ -100,6 +100,7 @@ def _warranty(status: AxisStatus) -> pb.Warranty:
             )
             for clock in warranty.clocks
         ],
+        hours_end_on=_day(status.warranty_hours_end_on),
         source=warranty.source,
         notes=warranty.notes,
     )

@@ -65,7 +65,7 @@ class _Axes:
         readers = self._readers.values()
         numeric = {column for reader in readers for column in reader.numeric}
         textual = {column for reader in readers for column in reader.textual}
-        for block in self._table.blocks(numeric, textual):
+        for block in _read_ahead(self._table.blocks(numeric, textual)):
             for reason, lines in block.faults.items():
                 if lines:
                     self._findings.add(reason, len(lines), lines[0])
@@ -81,8 +81,8 @@ def _keep_freed_memory() -> None:
     np.empty(30 << 20, dtype=np.uint8)
 
 
-def _read_ahead(items: Generator[ItemT, None, None]) -> Iterator[ItemT]:
-    """Parses the next block on another core while the caller works on this one."""
+def _read_ahead(items: Iterator[ItemT]) -> Iterator[ItemT]:
+    """Makes the next items on another core while the caller works on this one."""
     try:
         with ThreadPoolExecutor(1, thread_name_prefix="recording") as pool:
             coming = deque(pool.submit(next, items, None) for _ in range(_BLOCKS_AHEAD))
@@ -90,7 +90,8 @@ def _read_ahead(items: Generator[ItemT, None, None]) -> Iterator[ItemT]:
                 coming.append(pool.submit(next, items, None))
                 yield item
     finally:
-        items.close()
+        if isinstance(items, Generator):
+            items.close()
 
 
 class Recording:

@@ -16,6 +16,7 @@ from gearwarden.v1 import alerts_pb2, fleet_pb2
 _AXIS_COLUMNS = (
     *("id", "model", "vendor", "life_used", "life_ends_on", "hours_run", "grease_age_h"),
     *("grease_due_on", "shock_count", "shock_budget_used", "warranty_state", "warranty_ends_on"),
+    "warranty_hours_end_on",
     *("surface_temperature_c", "coverage_percent", "samples"),
 )
 _SEVERITIES = ("critical", "warning", "info")
@@ -70,6 +71,7 @@ def overview_in(axis: fleet_pb2.GetAxisResponse) -> Overview:
         samples=round(axis.sample_count),
         warranty_state=state,
         warranty_ends_on=day(axis.warranty.ends_on),
+        warranty_hours_end_on=day(axis.warranty.hours_end_on),
         life_ends_on=day(axis.life_ends_on),
         grease_due_on=day(axis.grease_due_on),
         surface_temperature_c=axis.latest.get("surface_temperature_c"),

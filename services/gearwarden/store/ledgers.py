@@ -133,7 +133,7 @@ class Ledgers:
 
     async def overviews(self) -> tuple[Overview, ...]:
         replies = await asyncio.gather(*(self._redis.hvals(s.overviews) for s in self._keys.shards))
-        return stored.load_overviews(itertools.chain(*replies))
+        return await asyncio.to_thread(stored.load_overviews, itertools.chain(*replies))
 
     async def due(self, now_ns: int, most_per_shard: int) -> list[str]:
         """The axes whose time for a review has come."""

@@ -643,6 +643,7 @@ COMMENTS: dict[str, str] = {
     'gearwarden.v1.Warranty': 'A warranty ends when the first of its clocks runs out.',
     'gearwarden.v1.Warranty.clocks': 'Each limit.',
     'gearwarden.v1.Warranty.ends_on': 'The first day without cover, by the calendar clocks. Empty if the axis gives no date.',
+    'gearwarden.v1.Warranty.hours_end_on': 'When its running hours run out at the average rate, which may be well before `ends_on`. Empty while there is too little data.',
     'gearwarden.v1.Warranty.notes': 'Dates that are missing, and other readings of the terms.',
     'gearwarden.v1.Warranty.source': 'Where the terms come from.',
     'gearwarden.v1.Warranty.state': 'Where it stands today.',

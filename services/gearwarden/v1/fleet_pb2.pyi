@@ -652,12 +652,17 @@ class Warranty(_message.Message):
     CLOCKS_FIELD_NUMBER: _builtins.int
     SOURCE_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    HOURS_END_ON_FIELD_NUMBER: _builtins.int
     state: Global___WarrantyState.ValueType
     """Where it stands today."""
     ends_on: _builtins.str
     """The first day without cover, by the calendar clocks. Empty if the axis gives no date."""
     source: _builtins.str
     """Where the terms come from."""
+    hours_end_on: _builtins.str
+    """When its running hours run out at the average rate, which may be well before `ends_on`. Empty
+    while there is too little data.
+    """
     @_builtins.property
     def clocks(self) -> _containers.RepeatedCompositeFieldContainer[Global___WarrantyClock]:
         """Each limit."""
@@ -674,10 +679,11 @@ class Warranty(_message.Message):
         clocks: _abc.Iterable[Global___WarrantyClock] | None = ...,
         source: _builtins.str = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        hours_end_on: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["clocks", b"clocks", "ends_on", b"ends_on", "notes", b"notes", "source", b"source", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["clocks", b"clocks", "ends_on", b"ends_on", "hours_end_on", b"hours_end_on", "notes", b"notes", "source", b"source", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

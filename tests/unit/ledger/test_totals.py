@@ -114,6 +114,7 @@ def test_the_forecast_waits_for_a_day_of_data_then_follows_the_rate():
     assert watched.status.life_ends_on is None
     watched.send(samples_at(np.arange(23 * 3600, 72 * 3600, 60), 15, 167))
     assert watched.status.life_ends_on.isoformat() == "2026-11-07"
+    assert watched.status.warranty_hours_end_on.isoformat() == "2026-05-24"  # 2,000 hours
 
 
 def test_bearing_life_that_cannot_be_worked_out_says_so():
