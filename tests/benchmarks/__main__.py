@@ -43,7 +43,8 @@ def analyze_ratio(_):
 
 def latency(results):
     most = (results.get("frames") or streams.frames())["frames_per_s"]
-    return {"alert_latency": steady.alert_latency(most / 2)}
+    # The fleet's own pace is 200 frames a second.
+    return {"alert_latency": [steady.alert_latency(rate) for rate in (most / 2, 200)]}
 
 
 def soak(_):

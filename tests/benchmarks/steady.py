@@ -60,7 +60,7 @@ def alert_latency(frames_per_s, lasting_s=40, collisions=200):
         threading.Thread(target=listen, daemon=True).start()
         flow(installation, fleet, frames_per_s, lasting_s, collide)
         eventually(lambda: len(delays_s) == collisions)
-    p50_s, p99_s = np.percentile(delays_s, (50, 99))
+    p50_s, p99_s = np.percentile(delays_s, (50, 99)).tolist()
     return {"frames_per_s": frames_per_s, "p50_s": p50_s, "p99_s": p99_s}
 
 

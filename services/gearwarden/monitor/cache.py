@@ -26,6 +26,9 @@ class LedgerCache:
         self._held: OrderedDict[str, tuple[Held, int]] = OrderedDict()
         self._room_bytes = self._most_bytes = most_bytes
 
+    def peek(self, axis_id: str) -> Held | None:
+        return self._held.get(axis_id, (None, 0))[0]
+
     def take(self, axis_id: str) -> Held | None:
         """Taken out, so that a ledger whose write fails is not used again."""
         held, size_bytes = self._held.pop(axis_id, (None, 0))

@@ -7,7 +7,6 @@ before. So an offset that the agent commits has no uncounted message before it.
 
 import asyncio
 import logging
-import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -39,6 +38,18 @@ class Batch:
     records: list[Any] = field(default_factory=list)
     next_offsets: dict[TopicPartition, int] = field(default_factory=dict)
     done: asyncio.Event = field(default_factory=asyncio.Event)
+    size_bytes: int = 0
+
+    def add(self, partition: TopicPartition, records: list[Any]) -> None:
+        self.records += records
+        self.next_offsets[partition] = records[-1].offset + 1
+        self.size_bytes += sum(record.serialized_value_size for record in records)
+
+    @property
+    def room(self) -> float:
+        """For how many more messages of the same size."""
+        count = len(self.records)
+        return min(MOST_BATCH_MESSAGES, MOST_BATCH_BYTES * count / max(self.size_bytes, 1)) - count
 
 
 class BatchChannel(faust.Channel[Batch]):
@@ -65,11 +76,12 @@ class _Thread(driver.AIOKafkaConsumerThread):
 class BatchConsumer(driver.Consumer):
     logger = FAUST_LOG
     channel: BatchChannel
-    _backlogged: list[TopicPartition] = []  # the first has its turn
+    _backlog: dict[TopicPartition, int] = {}  # in messages, in the order of their turns
+    _swamped = False  # it is more than two batches
 
     @property
     def behind(self) -> bool:
-        return bool(self._backlogged)
+        return bool(self._backlog)
 
     async def commit_offsets(self, offsets: Mapping[TopicPartition, int]) -> bool:
         """A failure costs only a resend, so unlike Faust's own commit it does not end the app."""
@@ -125,8 +137,8 @@ class BatchConsumer(driver.Consumer):
     async def _drain_messages(self, fetcher: Any) -> None:
         counting: Batch | None = None
         while not (self.should_stop or fetcher.should_stop):
-            # With a backlog, the next batch is fetched while the last is counted.
-            if counting and not self.behind:
+            # With a large backlog, the next batch is fetched while the last is counted.
+            if counting and not self._swamped:
                 await counting.done.wait()
             if (batch := await self._gather()).records:
                 if counting:
@@ -134,34 +146,35 @@ class BatchConsumer(driver.Consumer):
                 await self.channel.queue.put(counting := batch)
 
     async def _gather(self) -> Batch:
-        batch, size_bytes, began_s = Batch(), 0, time.monotonic()
+        batch, began_s = Batch(), time.monotonic()
         # Waiting for a rebalance to end must not hold back what has been fetched.
         while self.flow_active or not batch.records:
             fetched, _ = await self._wait_next_records(timeout=_LONGEST_POLL_S)
             for partition, records in (fetched or {}).items():
-                batch.records += records
-                batch.next_offsets[partition] = records[-1].offset + 1
-                size_bytes += sum(record.serialized_value_size for record in records)
-            self._note_backlog({p: batch.next_offsets[p] for p in fetched or {}})
+                batch.add(partition, records)
+            self._note_backlog({p: batch.next_offsets[p] for p in fetched or {}}, batch)
             if (
                 not self.behind
-                or size_bytes >= MOST_BATCH_BYTES
-                or len(batch.records) >= MOST_BATCH_MESSAGES
-                or time.monotonic() - began_s >= _LONGEST_GATHERING_S
+                or batch.room <= 0
+                or time.monotonic() > began_s + _LONGEST_GATHERING_S
             ):
                 break
-        self._backlogged = self._backlogged[1:] + self._backlogged[:1]
+        if self.behind:  # the next partition's turn
+            first = next(iter(self._backlog))
+            self._backlog[first] = self._backlog.pop(first)
         return batch
 
     async def _getmany(self, active_partitions: Any, timeout: float) -> Any:
-        """Partitions with a backlog take turns, so that a batch has many frames of few axes."""
-        return await super()._getmany(active_partitions.difference(self._backlogged[1:]), timeout)
+        """Under a large backlog partitions take turns, so a batch has many frames of few axes."""
+        waiting = list(self._backlog)[1:] if self._swamped else []
+        return await super()._getmany(active_partitions.difference(waiting), timeout)
 
-    def _note_backlog(self, next_offsets: Mapping[TopicPartition, int]) -> None:
+    def _note_backlog(self, next_offsets: Mapping[TopicPartition, int], batch: Batch) -> None:
         """An empty fetch forgets all backlogs, so no partition can be left waiting for its turn."""
         try:
             left = {p: (self.highwater(p) or 0) - offset for p, offset in next_offsets.items()}
         except (AssertionError, *KAFKA_FAULTS):  # a partition has just been taken away
             left = {}
-        known = dict.fromkeys(self._backlogged, math.inf) | left if left else {}
-        self._backlogged = [p for p, count in known.items() if count > _FEW_OFFSETS]
+        known = {**self._backlog, **left} if left else {}
+        self._backlog = {p: count for p, count in known.items() if count > _FEW_OFFSETS}
+        self._swamped = sum(self._backlog.values()) > 2 * (len(batch.records) + batch.room)

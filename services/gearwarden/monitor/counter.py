@@ -3,6 +3,7 @@
 import asyncio
 import itertools
 import logging
+import math
 import time
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Iterable
@@ -27,7 +28,7 @@ from gearwarden.telemetry.gathering import frames_of, require_signals
 from gearwarden.telemetry.mapping import Mapping
 from gearwarden.telemetry.piece import Piece, Unusable
 
-_AXES_IN_WRITE = 200
+_AXES_IN_WRITE = 64
 _MOST_DETAILS = 5
 _BREATHE_EVERY_S = 0.003
 
@@ -88,9 +89,21 @@ class Counter:
             except Exception as error:
                 log.exception("A message could not be decoded")
                 rejections.append(Rejection(number, "internal_error", repr(error)))
-        # Axes of one shard go together, as they share a write to Redis's disk.
-        shards = self._store.connection.keys.by_shard(arrivals)
-        return {i: arrivals[i] for i in itertools.chain(*shards.values())}, rejections
+        return {axis_id: arrivals[axis_id] for axis_id in self._in_order(arrivals)}, rejections
+
+    def _in_order(self, arrivals: dict[str, Arrivals]) -> list[str]:
+        """A collision does not wait for the rest of a large batch. Otherwise the axes of a shard
+        go together, as they share a write to Redis's disk."""
+        axis_ids = itertools.chain(*self._store.connection.keys.by_shard(arrivals).values())
+        if len(arrivals) <= _AXES_IN_WRITE:
+            return list(axis_ids)
+
+        def is_calm(axis_id: str) -> bool:
+            held = self._cache.peek(axis_id)
+            limit_nm = held.ledger.profile.shock_threshold_nm if held else math.inf
+            return not any(piece.peak_torque > limit_nm for _, piece in arrivals[axis_id])
+
+        return sorted(axis_ids, key=is_calm)
 
     async def _count_some(self, waiting: dict[str, Arrivals]) -> list[Rejection]:
         """Takes from `waiting` the axes that it has finished with."""

@@ -32,6 +32,13 @@ class Piece:
     converted: bool = False
     ignored_keys: tuple[str, ...] = ()
 
+    @property
+    def peak_torque(self) -> float:
+        """In the unit that it was sent in."""
+        if isinstance(self.readings, Samples):
+            return float(abs(self.readings.torque_nm).max())
+        return abs(self.readings[2])
+
 
 def axis_id_of(stated: object, key: bytes | None) -> str:
     if stated is None or stated == "":
