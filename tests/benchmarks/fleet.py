@@ -16,7 +16,7 @@ from gearwarden.load.samples import SECOND_NS, Frames, Samples
 from gearwarden.store.ledgers import Write
 from gearwarden.store.store import Store
 from gearwarden.v1.telemetry_pb2 import TelemetryFrame
-from tests.support.axes import shipped_library
+from tests.support.sizing import shipped
 
 MODELS = ("RA-40EC-121", "PQ050MS-81", "XQ060MA-71", "QXB-80E-121", "SWG-UO-25-100")
 FRAME_SAMPLES, PERIOD_NS = 500, SECOND_NS // 100
@@ -64,7 +64,7 @@ class Fleet:
                 yield axis_id.encode(), f'{{"axis_id": "{axis_id}", {body[1:]}'.encode()
 
     async def register(self, settings):
-        library, now_ns = shipped_library(), time.time_ns()
+        library, now_ns = shipped(), time.time_ns()
         delivered = datetime.date.today() - datetime.timedelta(days=100)
 
         def profile(number):
@@ -98,7 +98,7 @@ class Fleet:
             expected.append((len(sent), turns, torque_nm))
         loads = {}
         async with Store(settings) as store:
-            store.rules.library = shipped_library()
+            store.rules.library = shipped()
             for start in range(0, len(self.ids), 1000):
                 found = await store.ledgers.read(self.ids[start : start + 1000])
                 for number, axis_id in enumerate(self.ids[start : start + 1000], start):
@@ -112,7 +112,7 @@ class Fleet:
     @staticmethod
     def _cycle(model):
         """Moves of 2 s in every 4 s, of varying size and with noise, inside the ratings."""
-        rated_nm = Profile(shipped_library(), Axis(id="a", model=model)).rated_torque_nm
+        rated_nm = Profile(shipped(), Axis(id="a", model=model)).rated_torque_nm
         random = np.random.default_rng(1)
         time_s = np.arange(CYCLE_SAMPLES) / 100
         phase, size = time_s % 4 * np.pi, random.uniform(0.5, 1, 25).repeat(400)

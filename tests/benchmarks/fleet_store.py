@@ -14,9 +14,10 @@ from gearwarden.store.backup import back_up
 from gearwarden.store.ledgers import Write
 from gearwarden.store.restore import restore
 from gearwarden.web.metrics import exposition, read_fleet
-from tests.support.axes import Watched, rough_trace, shipped_library
+from tests.support.axes import Watched, rough_trace
 from tests.support.plant import Plant
 from tests.support.servers import embedded_servers
+from tests.support.sizing import shipped
 
 
 @contextmanager
@@ -31,7 +32,7 @@ def fill(plant, count):
     watched = Watched().send(rough_trace(1, 7200))
     ledger, axis = watched.ledger, watched.profile.axis
     for number in range(count):
-        ledger.profile = Profile(shipped_library(), axis.model_copy(update={"id": f"j{number}"}))
+        ledger.profile = Profile(shipped(), axis.model_copy(update={"id": f"j{number}"}))
         ledger.notes.alerts.open.clear()
         plant.call(plant.store.ledgers.write([Write.of(ledger, {}, watched.now_ns)]))
 

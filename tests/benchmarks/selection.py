@@ -8,8 +8,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from gearwarden.v1 import selection_pb2 as pb
 from tests.benchmarks.streams import plant
-from tests.support.axes import shipped_library
-from tests.support.sizing import example
+from tests.support.sizing import example, shipped
 
 
 def duties():
@@ -36,7 +35,7 @@ def percentiles(name, spans_ms):
 
 
 def selection(calls=200):
-    models = [code for family in shipped_library().catalog.families for code in family.models]
+    models = [code for family in shipped().catalog.families for code in family.models]
     with plant(axes=5) as (installation, _):
         installation.start_api()
         service, new = installation.selection, duties()

@@ -11,7 +11,7 @@ from gearwarden.load.duty import Duty
 from gearwarden.rulebook.checks import Status
 from gearwarden.sizing.case import Case
 from tests.benchmarks.selection import duties
-from tests.support.axes import shipped_library
+from tests.support.sizing import shipped
 
 FORMULAS = {
     "travel": "sum(map(segments, #.time_s * abs(#.speed_rpm)))",
@@ -43,7 +43,7 @@ def decision():
 
 
 def zen_checks(count=200):
-    library, graph = shipped_library(), decision()
+    library, graph = shipped(), decision()
     family = library.catalog.find("RA-20EA-160").family
     pack, rows = library.packs[family], np.array(list(family.models.values()))
     ratings = [family.ratings(row) for row in rows]

@@ -14,10 +14,10 @@ from gearwarden.local.children import LOOPBACK, free_port
 from gearwarden.messages.plain import as_dict
 from gearwarden.store.store import Store
 from gearwarden.v1 import fleet_pb2
-from tests.support.axes import shipped_library
 from tests.support.installation import Installation
 from tests.support.mock_cluster import start_mock_cluster
 from tests.support.servers import Servers
+from tests.support.sizing import shipped
 from tests.support.waiting import eventually
 
 FIGURES = (
@@ -58,7 +58,7 @@ class Rig(Installation):
     def with_store(self, action):
         async def run():
             async with Store(self.settings) as store:
-                store.rules.library = shipped_library()
+                store.rules.library = shipped()
                 return await action(store)
 
         return asyncio.run(run())

@@ -2,7 +2,7 @@ import datetime
 
 import numpy as np
 
-from tests.support.axes import shipped_library
+from tests.support.sizing import shipped
 
 
 def test_frames_are_duplicated_and_sent_again_in_other_sizes(rig):
@@ -24,7 +24,7 @@ def test_frames_come_late_but_within_their_minute(rig):
 def test_frames_come_up_to_twenty_minutes_late(rig):
     """A check of the last ten minutes judges what has come when the minute ends."""
     send_late(rig, lambda last_s, random: last_s + random.uniform(20, 1200))
-    packs = shipped_library().packs.values()
+    packs = shipped().packs.values()
     rig.assert_equals_analysis({c.id for pack in packs for c in pack.checks_of("window")})
 
 

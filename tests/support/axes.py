@@ -1,7 +1,6 @@
 """Ledgers without servers, and simulated telemetry for them."""
 
 import datetime
-import functools
 
 import numpy as np
 
@@ -12,11 +11,9 @@ from gearwarden.ledger.ledger import Ledger
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.status import status_of
 from gearwarden.load.samples import SECOND_NS, Frames, Samples
-from gearwarden.rulebook.library import load_library
+from tests.support.sizing import shipped
 
 START_NS = int(datetime.datetime(2026, 3, 2, 8, tzinfo=datetime.UTC).timestamp()) * SECOND_NS
-
-shipped_library = functools.cache(load_library)
 
 
 def at(seconds):
@@ -60,7 +57,7 @@ class Watched:
     """A ledger that goes through its stored form after every step, as it does in a worker."""
 
     def __init__(self, model="RA-20EA-160", now_s=0, **details):
-        self.profile = Profile(shipped_library(), Axis(id="axis", model=model, **details))
+        self.profile = Profile(shipped(), Axis(id="axis", model=model, **details))
         self.events, self.refusals, self.now_ns = [], [], at(now_s)
         self.ledger = Ledger.opened(self.profile, self.now_ns)
         self.settle()

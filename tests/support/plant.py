@@ -16,13 +16,14 @@ from gearwarden.settings import Settings
 from gearwarden.store.feeds import Feeds
 from gearwarden.store.ledgers import REVISION, Write
 from gearwarden.store.store import Store
-from tests.support.axes import samples_at, shipped_library
+from tests.support.axes import samples_at
 from tests.support.installation import unique
+from tests.support.sizing import shipped
 from tests.support.waiting import PATIENCE_S
 
 
 def _profile(axis):
-    return Profile(shipped_library(), axis)
+    return Profile(shipped(), axis)
 
 
 class Plant:
@@ -127,7 +128,7 @@ class Plant:
     def replace(self, axis_id, model):
         def swap(old, fields, now_ns):
             request = ServiceRequest(kind="replacement", model=model)
-            new = record_service(old, request, "planner", now_ns, shipped_library())
+            new = record_service(old, request, "planner", now_ns, shipped())
             write = Write.of(new, fields, now_ns)
             write.retired[old.notes.reducer_number] = stored.dump(old)
             return write

@@ -1,7 +1,4 @@
-"""Rigid bodies that turn with the output.
-
-The formulas are those of Nabtesco, RA Series, "Moment of inertia formulas" (p. 36).
-"""
+"""Rigid bodies that turn with the output. docs/selection.md cites the formulas."""
 
 from typing import Literal, Self
 

@@ -1,7 +1,6 @@
 """The machines that a duty can describe, each reduced to what the reducer's output feels.
 
-The inertias are those of Nabtesco, RA Series, "Moment of inertia formulas" (p. 36), and the
-steady torques of a turntable and an arm those of its selection examples (p. 23-24).
+docs/selection.md cites the formulas.
 """
 
 import math

@@ -8,7 +8,8 @@ from gearwarden.ledger.profile import Profile
 from gearwarden.load.samples import OPTIONAL_SIGNALS
 from gearwarden.load.vocabulary import LEDGER_VALUES, SUMMARY_VALUES, WINDOW_VALUES
 from gearwarden.rulebook.checks import Status
-from tests.support.axes import samples_at, shipped_library
+from tests.support.axes import samples_at
+from tests.support.sizing import shipped
 
 LOAD = {"radial_n": 900, "radial_arm_mm": 80, "axial_n": 500}
 
@@ -28,7 +29,7 @@ def situations(profile, random):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_it_clears_nothing_that_warns_fails_or_is_unknown(seed):
-    random, library = np.random.default_rng(seed), shipped_library()
+    random, library = np.random.default_rng(seed), shipped()
     cleared = concerning = 0
     for family in library.catalog.families:
         for model in random.choice(list(family.models), 6):

@@ -6,7 +6,8 @@ import pytest
 from gearwarden.errors import InputError
 from gearwarden.ledger.axis import ServiceRequest
 from gearwarden.ledger.service import record_service
-from tests.support.axes import Watched, samples_at, shipped_library
+from tests.support.axes import Watched, samples_at
+from tests.support.sizing import shipped
 
 HOUR = samples_at(np.arange(3601), 15, 167)
 
@@ -14,7 +15,7 @@ HOUR = samples_at(np.arange(3601), 15, 167)
 def service(watched, kind, **details):
     request = ServiceRequest(kind=kind, **details)
     ledger, now_ns = watched.ledger, watched.now_ns
-    watched.ledger = record_service(ledger, request, "fitter", now_ns, shipped_library())
+    watched.ledger = record_service(ledger, request, "fitter", now_ns, shipped())
     return watched.settle()
 
 

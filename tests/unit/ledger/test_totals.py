@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from gearwarden.load.duty import Duty
 from gearwarden.sizing.case import Case
 from gearwarden.sizing.check import check
-from tests.support.axes import Watched, rough_trace, samples_at, shipped_library
+from tests.support.axes import Watched, rough_trace, samples_at
+from tests.support.sizing import shipped
 
 
 def ra20_by_hand(samples):
@@ -100,7 +101,7 @@ def test_a_duty_played_as_telemetry_uses_life_at_the_rate_that_check_predicts(mo
     segments.append((60 - sum(time_s for time_s, _, _ in segments), 0, 0))
     names = ("time_s", "speed_rpm", "torque_nm")
     duty = Duty(segments=[dict(zip(names, segment, strict=True)) for segment in segments])
-    life_h = check(shipped_library(), model, Case.of(duty)).quantities["life_machine_h"]
+    life_h = check(shipped(), model, Case.of(duty)).quantities["life_machine_h"]
 
     lengths_s, speeds, torques = zip(*segments, strict=True)
     played = [np.resize(np.repeat(values, lengths_s), 7201) for values in (speeds, torques)]
