@@ -1,5 +1,7 @@
 """A real worker that kills itself with SIGKILL at one step of its commit path, in the first batch
-that reaches that step with an alert among its writes: python doomed_worker.py STEP"""
+that reaches that step with an alert among its writes: python doomed_worker.py STEP
+
+With `fault` for the step, it lives, and its first write raises an error that nothing expects."""
 
 import os
 import signal
@@ -30,6 +32,9 @@ def doom(step):
 
     async def write(self, writes):
         nonlocal alerted
+        if step == "fault" and not alerted:
+            alerted = True
+            raise RuntimeError("a fault for the test")
         alerted |= any(each.changes.events for each in writes)
         reach("applied")
         stale = await real["_write"](self, writes[::2])

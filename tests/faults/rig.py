@@ -40,6 +40,9 @@ class Rig(Installation):
         if broker == "tansu":
             port = free_port()
             self.broker, kafka = embedded.start_broker(port, folder), f"{LOOPBACK}:{port}"
+        elif broker == "relayed":
+            self._ports = outer, inner = free_port(), free_port()
+            self.broker, kafka = embedded.start_broker(inner, folder, outer), f"{LOOPBACK}:{outer}"
         else:
             self.broker, kafka = start_mock_cluster(folder)
         self.plant, self._redis_port = plant, free_port()
@@ -49,6 +52,10 @@ class Rig(Installation):
         for axis in plant.axes:
             request = fleet_pb2.RegisterAxisRequest(axis=axis)
             self.with_store(lambda store, r=request: fleet.register_axis(Context(store), r))
+
+    def start_relay(self):
+        self.children.append(embedded.start_relay(*self._ports, self.folder))
+        return self.children[-1]
 
     def start_redis(self):
         self.redis = embedded.start_redis(self._redis_port, self.folder)

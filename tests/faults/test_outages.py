@@ -1,11 +1,13 @@
 import asyncio
+import sys
 import time
 
 import pytest
 
 from gearwarden.broker.publisher import publishing
 from gearwarden.errors import UnavailableError
-from tests.faults.rig import paused
+from tests.faults import doomed_worker
+from tests.faults.rig import Rig, paused
 from tests.support.waiting import eventually
 
 
@@ -41,3 +43,27 @@ def test_the_broker_is_away_for_longer_than_a_session(rig):
     rig.publish(messages[500:])
     rig.assert_equals_analysis()
     assert worker.process.poll() is None
+
+
+def test_the_broker_drops_its_connections_and_refuses_new_ones(plant, tmp_path):
+    """Killing the relay before Tansu looks like a restart of a broker that keeps its topics."""
+    with Rig("relayed", plant, tmp_path) as rig:
+        messages, relay, worker = plant.messages(), rig.start_relay(), rig.start_worker()
+        rig.publish(messages[:200])
+        rig.publish(messages[200:500], wait=False)
+        relay.kill()
+        time.sleep(rig.settings.session_timeout_s + 1)
+        eventually(lambda: not rig.partitions_of(worker))
+        rig.start_relay()
+        rig.publish(messages[500:])
+        rig.assert_equals_analysis()
+        assert worker.process.poll() is None
+
+
+def test_a_fault_in_the_agent_restarts_the_consumer_and_skips_no_batch(rig):
+    messages = rig.plant.messages()
+    rig.publish(messages[:200], wait=False)
+    rig.start("faulty", [sys.executable, doomed_worker.__file__, "fault"])
+    eventually(lambda: "will start again: RuntimeError" in rig.logs())
+    rig.publish(messages[200:])
+    rig.assert_equals_analysis()
