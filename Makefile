@@ -21,7 +21,7 @@ bench: $(READY) build/quix/.ready
 	$(BIN)/python -m tests.benchmarks $(PARTS)
 
 soak: $(READY)
-	$(BIN)/python -m tests.benchmarks soak large-file
+	$(BIN)/python -m tests.benchmarks soak large-fleet large-file
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -60,7 +60,11 @@ PARTS = {
     "latency": latency,
     "workers": lambda _: {"two_workers": streams.frames(workers=2, with_noop=False)},
 }
-LONG_PARTS = {"soak": soak, "large-file": lambda _: {"large_file": analyze.analyze_scaling()}}
+LONG_PARTS = {
+    "soak": soak,
+    "large-fleet": lambda _: {"large_fleet": streams.frames(10_000, 8, with_noop=False)},
+    "large-file": lambda _: {"large_file": analyze.analyze_scaling()},
+}
 
 
 def main(names):
