@@ -176,5 +176,6 @@ class BatchConsumer(driver.Consumer):
         except (AssertionError, *KAFKA_FAULTS):  # a partition has just been taken away
             left = {}
         known = {**self._backlog, **left} if left else {}
-        self._backlog = {p: count for p, count in known.items() if count > _FEW_OFFSETS}
+        ours = self.assignment()
+        self._backlog = {p: n for p, n in known.items() if n > _FEW_OFFSETS and p in ours}
         self._swamped = sum(self._backlog.values()) > 2 * (len(batch.records) + batch.room)
