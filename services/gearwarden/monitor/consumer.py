@@ -16,6 +16,7 @@ import faust
 from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
 from faust.transport.drivers import aiokafka as driver
+from mode import Service
 from mode.utils.queues import FlowControlEvent, ThrowableQueue
 
 from gearwarden.broker.clients import KAFKA_FAULTS, REQUEST_TIMEOUT_S
@@ -89,7 +90,7 @@ class BatchConsumer(driver.Consumer):
         try:
             await self._call(self._kafka.commit, owned)
         except KAFKA_FAULTS as error:
-            log.warning("Offsets are not committed yet: %r", error)
+            log.warning("Offsets are not committed yet: %s", type(error).__name__)
             return False
         return True
 
@@ -108,6 +109,22 @@ class BatchConsumer(driver.Consumer):
         ends = {each: max(end, self._kafka.highwater(each) or 0) for each, end in ends.items()}
         committed = {each: await self._kafka.committed(each) or 0 for each in partitions}
         return sum(max(ends[p] - max(committed[p], starts[p]), 0) for p in partitions)
+
+    @Service.task
+    async def _hear_group_errors(self) -> None:
+        """After an error, aiokafka stays out of the group until someone has asked for it. Its own
+        `getmany` asks, but Faust fetches without that."""
+        while not self.should_stop:
+            await self.sleep(_LONGEST_POLL_S)
+            try:
+                await self._call(self._raise_group_error)
+            except KAFKA_FAULTS as error:
+                if self._kafka._coordinator._coordination_task.done():
+                    raise  # which ends the app, and a new one starts
+                log.warning("The consumer group reports an error; joining again: %r", error)
+
+    async def _raise_group_error(self) -> None:
+        self._kafka._coordinator.check_errors()
 
     @property
     def _kafka(self) -> Any:

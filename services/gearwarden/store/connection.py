@@ -31,6 +31,23 @@ _DURABLE = {
 }
 
 
+@contextmanager
+def _keeping_cancellation() -> Iterator[None]:
+    """redis-py sends under `asyncio.wait_for`, which in Python 3.11 can swallow a cancellation."""
+    task = asyncio.current_task()
+    assert task is not None
+    before = task.cancelling()
+    yield
+    if task.cancelling() > before:
+        raise asyncio.CancelledError
+
+
+class _Server(Redis):
+    async def execute_command(self, *args: Any, **kwargs: Any) -> Any:
+        with _keeping_cancellation():
+            return await super().execute_command(*args, **kwargs)  # type: ignore[no-untyped-call]
+
+
 class _Cluster(RedisCluster):
     """Waits for a free connection, as the pool of a single server does."""
 
@@ -38,7 +55,8 @@ class _Cluster(RedisCluster):
         deadline_s = time.monotonic() + REPLY_TIMEOUT_S
         while True:
             try:
-                return await super().execute_command(*args, **kwargs)
+                with _keeping_cancellation():
+                    return await super().execute_command(*args, **kwargs)
             except exceptions.MaxConnectionsError:  # so nothing has been sent
                 if time.monotonic() > deadline_s:
                     raise
@@ -85,7 +103,7 @@ class Connection:
                     settings.redis, timeout=REPLY_TIMEOUT_S, **options
                 )
                 pool.make_connection()  # it connects to nothing yet, but tries the URL's options
-                self.redis = Redis.from_pool(pool)
+                self.redis = _Server.from_pool(pool)
         except (TypeError, ValueError):
             raise InputError(variable("redis"), "has an option that redis-py refuses") from None
 
