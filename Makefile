@@ -14,7 +14,8 @@ test: $(READY)
 	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile
 
 faults: $(READY)
-	GEARWARDEN_TEST_FAULT_SEEDS=$(SEEDS) $(BIN)/pytest --numprocesses $(JOBS) tests/faults
+	GEARWARDEN_TEST_FAULT_SEEDS=$(SEEDS) GEARWARDEN_TEST_PATIENCE_S=300 \
+		$(BIN)/pytest --numprocesses $(JOBS) tests/faults
 
 bench: $(READY) build/quix/.ready
 	@$(BIN)/python -m compileall -q services

@@ -20,6 +20,10 @@ def plant(request, tmp_path_factory):
 @pytest.fixture(params=BROKERS if SEEDS else ["either"])
 def rig(request, plant, tmp_path):
     broker = request.param if SEEDS else BROKERS[zlib.crc32(request.node.name.encode()) % 2]
+    # The mock refuses a member whose SyncGroup comes after the leader's, so with two workers a
+    # rebalance may take any number of rounds.
+    if not SEEDS and request.path.name == "test_rebalances.py":
+        broker = "tansu"
     with Rig(broker, plant, tmp_path) as running:
         yield running
         print(f"On {broker}:", running.logs())

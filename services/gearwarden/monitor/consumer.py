@@ -86,9 +86,14 @@ class BatchConsumer(driver.Consumer):
 
     async def commit_offsets(self, offsets: Mapping[TopicPartition, int]) -> bool:
         """A failure costs only a resend, so unlike Faust's own commit it does not end the app."""
-        owned = {each: offset for each, offset in offsets.items() if each in self.assignment()}
+        if not self.flow_active:
+            return False
+        # A partition may have been away, and another worker may have gone further with it.
+        ours, resumed_at = self.assignment(), self._committed_offset
+        news = {p: n for p, n in offsets.items() if p in ours and n > (resumed_at.get(p) or 0)}
         try:
-            await self._call(self._kafka.commit, owned)
+            if news:
+                await self._call(self._kafka.commit, news)
         except KAFKA_FAULTS as error:
             log.warning("Offsets are not committed yet: %s", type(error).__name__)
             return False
