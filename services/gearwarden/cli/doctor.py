@@ -21,6 +21,7 @@ def doctor(as_json: bool) -> None:
     Exit status: 0 sound, or with warnings; 1 a check fails; 3 Kafka or Redis cannot be reached.
     """
     logging.disable()  # the findings say it better
+    click.get_current_context().call_on_close(lambda: logging.disable(logging.NOTSET))
     findings = asyncio.run(examine(read_settings()))
     if as_json:
         click.echo(json.dumps({"findings": list(map(dataclasses.asdict, findings))}, indent=2))
