@@ -9,7 +9,7 @@ from tests.support import servers as server_source
 from tests.support.installation import Installation
 from tests.support.waiting import eventually
 
-pytest.register_assert_rewrite("tests.faults")
+pytest.register_assert_rewrite("tests.faults", "tests.support.browsing")
 
 # Seeded, so that a failure comes back on every run.
 settings.register_profile(

@@ -1,65 +1,16 @@
-"""The pages in headless Chromium. Any console error, or request to another host, fails a test."""
+"""The pages in headless Chromium."""
 
 import re
-from concurrent.futures import ThreadPoolExecutor
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from gearwarden.v1 import alerts_pb2
 from tests.support import pages
+from tests.support.browsing import aside, field, forget_refusal
 from tests.support.installation import unique
 from tests.support.pages import MARKUP, TURNTABLE_LIFE
-from tests.support.tools import require_tool
-from tests.support.waiting import PATIENCE_S
 
 TABLET = {"width": 768, "height": 1024}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = require_tool("chromium", "chromium-browser", "google-chrome")
-    expect.set_options(timeout=PATIENCE_S * 1000)
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=path, args=["--no-proxy-server"])
-        yield launched
-        launched.close()
-
-
-@pytest.fixture
-def complaints():
-    return []
-
-
-@pytest.fixture
-def tab(browser, api, complaints):
-    context = browser.new_context(base_url=api.url)
-    context.set_default_timeout(PATIENCE_S * 1000)
-    addresses = []
-    context.on("request", lambda request: addresses.append(request.url))
-    context.on("console", lambda line: line.type == "error" and complaints.append(line.text))
-    context.on("weberror", lambda failure: complaints.append(str(failure.error)))
-    context.on("dialog", lambda dialog: (complaints.append("a script ran"), dialog.dismiss()))
-    yield context.new_page()
-    context.close()
-    assert not complaints
-    assert addresses
-    assert all(each.startswith(("http://127.0.0.1:", "file:")) for each in addresses), addresses
-
-
-def aside(function, *arguments, **options):
-    """Playwright holds this thread's event loop."""
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(function, *arguments, **options).result()
-
-
-def field(tab, name):
-    return tab.locator(f'[name="{name}"]')
-
-
-def forget_refusal(complaints):
-    """Chromium logs each reply with the status 400."""
-    complaints.remove(next(each for each in complaints if "status of 400" in each))
 
 
 def test_the_turntable_is_typed_mended_sized_compared_and_reported(tab, complaints):
