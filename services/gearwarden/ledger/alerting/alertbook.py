@@ -8,6 +8,7 @@ from gearwarden.errors import ConflictError
 from gearwarden.ledger.alerting.alerts import SEVERITY_RANK, Alert, AlertEvent, EventKind
 from gearwarden.ledger.alerting.episodes import Change, Ended, Episode
 from gearwarden.ledger.profile import Profile
+from gearwarden.ledger.upkeep.damage import Damage, note_damage
 from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.decisions import alerts_in, check_fact
 from gearwarden.rulebook.pack import WARRANTY_AT_RISK, fill
@@ -31,6 +32,7 @@ class AlertNotes:
     open: dict[str, Alert] = field(default_factory=dict)  # by rule
     resolved_ids: list[str] = field(default_factory=list)
     times_raised: dict[str, int] = field(default_factory=dict)
+    uninspected: list[Damage] = field(default_factory=list)  # acknowledged, and not looked at yet
 
 
 @dataclass
@@ -114,9 +116,11 @@ class AlertBook:
         if alert.state == "acknowledged":
             return alert
         stamps = {"acknowledged_ns": now_ns, "shelved_until_ns": None}
-        return self._emit(
+        alert = self._emit(
             "acknowledged", now_ns, alert, state="acknowledged", handled_by=by, note=note, **stamps
         )
+        note_damage(self.notes.uninspected, self.profile.pack, alert, now_ns)
+        return alert
 
     def shelve(self, alert_id: str, until_ns: int, now_ns: int, by: str, note: str) -> Alert:
         alert = self._handleable(alert_id)
