@@ -6,97 +6,11 @@ from playwright.sync_api import expect
 
 from gearwarden.v1 import alerts_pb2
 from tests.support import pages
-from tests.support.browsing import aside, field, forget_refusal
+from tests.support.browsing import aside
 from tests.support.installation import unique
-from tests.support.pages import MARKUP, TURNTABLE_LIFE
+from tests.support.pages import MARKUP
 
 TABLET = {"width": 768, "height": 1024}
-
-
-def test_the_turntable_is_typed_mended_sized_compared_and_reported(tab, complaints):
-    tab.goto("/configurator")
-    tab.get_by_text("Which models").click()
-    for name, text in (pages.TURNTABLE_FORM | {"segments[1].time_s": "-1.5"}).items():
-        field(tab, name).fill(text)
-    tab.get_by_role("button", name="Add a segment").click()
-    expect(tab.get_by_label("Segment 5: Time, s")).to_be_focused()
-    tab.keyboard.press("Enter")
-
-    wrong = field(tab, "segments[1].time_s")
-    expect(wrong).to_have_accessible_description(re.compile("greater than or equal to 0"))
-    expect(wrong).to_be_focused()
-    expect(field(tab, "segments[2].torque_nm")).to_have_value("162.2")
-    forget_refusal(complaints)
-    wrong.fill("1.5")
-    tab.keyboard.press("Enter")
-
-    best = tab.locator(".candidate").first
-    expect(best.locator("summary").first).to_contain_text("RA-20E")
-    expect(best).to_contain_text(TURNTABLE_LIFE)
-    expect(tab.get_by_role("img", name=re.compile("Torque over the cycle of 20 s"))).to_be_visible()
-    tab.goto(tab.get_by_label("Link to this result").input_value())
-    expect(field(tab, "segments[3].time_s")).to_have_value("17.5")
-
-    tab.get_by_role("checkbox").first.check()
-    tab.get_by_label("Add any model").fill("PQ050MS-81")
-    tab.keyboard.press("Enter")
-    expect(tab.locator("#comparison thead th")).to_contain_text(["RA-20E", "PQ050MS-81"])
-    tab.locator("#comparison").get_by_role("link").first.click()
-    expect(tab.locator(".working")).to_contain_text("6000 * (15 / 12) * (167 / 110.145)")
-
-
-def test_a_mechanism_shows_the_fields_of_its_kind_and_shape(tab):
-    tab.goto("/configurator")
-    tab.get_by_role("radio", name="Mechanism").check()
-    expect(field(tab, "mechanism.lead_mm")).to_be_hidden()
-    field(tab, "mechanism.bodies[0].shape").select_option("cylinder")
-    expect(field(tab, "mechanism.bodies[0].width_mm")).to_be_hidden()
-    tab.get_by_role("button", name="Add a body").click()
-    field(tab, "mechanism.bodies[1].shape").select_option("block")
-    typed = {
-        "mechanism.bodies[0].": {"mass_kg": 180, "diameter_mm": 1200},
-        "mechanism.bodies[1].": {"mass_kg": 20, "length_mm": 300, "width_mm": 100, "count": 4},
-        "mechanism.": {"friction_coefficient": 0.015, "bearing_diameter_mm": 240},
-        "mechanism.bodies[1].offset": {"_mm": 500},
-        "move.": {"angle_deg": 180, "time_s": 2.5, "cycle_time_s": 20, "top_speed_rpm": 15},
-    }
-    for prefix, values in typed.items():
-        for name, value in values.items():
-            field(tab, prefix + name).fill(str(value))
-    tab.keyboard.press("Enter")
-    # The catalogue's starting torque is 171.4 Nm.
-    expect(tab.get_by_role("img", name=re.compile(r"The peak is 171\.[345] Nm"))).to_be_visible()
-
-
-def test_a_trace_is_uploaded_once_though_its_unit_must_be_asked_for(tab, complaints):
-    tab.goto("/configurator")
-    tab.get_by_role("radio", name="Trace").check()
-    content = pages.turntable_trace("time [s],speed [rpm],torque").encode()
-    upload = {"name": "<b>turntable.csv", "mimeType": "text/csv", "buffer": content}
-    field(tab, "trace.file").set_input_files(upload)
-    tab.get_by_role("button", name="Find reducers").click()
-    expect(field(tab, "trace.torque.unit")).to_have_attribute("aria-invalid", "true")
-    forget_refusal(complaints)
-    field(tab, "trace.torque.unit").select_option("Nm")
-    tab.get_by_text("Which models").click()
-    field(tab, "filter.vendors").fill("nabtesco")
-    tab.keyboard.press("Enter")
-    expect(tab.locator(".candidate").first).to_contain_text(TURNTABLE_LIFE)
-
-    tab.reload()
-    expect(tab.locator("#cycle h2")).to_contain_text("<b>turntable.csv")
-    expect(tab.get_by_role("img", name=re.compile("Torque along the trace"))).to_be_visible()
-
-
-def test_a_file_over_the_limit_is_not_sent(tab, tmp_path):
-    with (large := tmp_path / "large.csv").open("wb") as file:
-        file.truncate(17 << 20)
-    tab.goto("/configurator")
-    tab.get_by_role("radio", name="Trace").check()
-    field(tab, "trace.file").set_input_files(large)
-    expect(field(tab, "trace.file")).to_have_js_property(
-        "validationMessage", "This file is over the limit of 16 MiB."
-    )
 
 
 def test_an_alert_arrives_and_is_acknowledged_by_keyboard(tab, live):

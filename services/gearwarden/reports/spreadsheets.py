@@ -52,11 +52,13 @@ def fleet_csv(axes: Iterable[Overview]) -> str:
         ]
         for axis in sorted(axes, key=lambda axis: axis.id)
     )
-    return _csv([*_AXIS_COLUMNS, *firing, "handled_alerts", "labels", *_LATER_COLUMNS], rows)
+    return csv_text([*_AXIS_COLUMNS, *firing, "handled_alerts", "labels", *_LATER_COLUMNS], rows)
 
 
 def history_csv(buckets: Iterable[history_pb2.Bucket]) -> str:
-    return _csv(_BUCKET_COLUMNS, ([_field(b, name) for name in _BUCKET_COLUMNS] for b in buckets))
+    return csv_text(
+        _BUCKET_COLUMNS, ([_field(b, name) for name in _BUCKET_COLUMNS] for b in buckets)
+    )
 
 
 def alerts_csv(alerts: Iterable[alerts_pb2.Alert]) -> str:
@@ -64,7 +66,7 @@ def alerts_csv(alerts: Iterable[alerts_pb2.Alert]) -> str:
         [*(_field(alert, name) for name in _ALERT_COLUMNS), _labels(alert.labels)]
         for alert in alerts
     )
-    return _csv([*_ALERT_COLUMNS, "labels"], rows)
+    return csv_text([*_ALERT_COLUMNS, "labels"], rows)
 
 
 def overview_in(axis: fleet_pb2.GetAxisResponse) -> Overview:
@@ -116,7 +118,7 @@ def _labels(labels: Any) -> str:
     return ", ".join(f"{name}={labels[name]}" for name in sorted(labels))
 
 
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     # Without the byte order mark, Excel reads the file in the machine's own code page.
     text = io.StringIO()
     text.write("\ufeff")

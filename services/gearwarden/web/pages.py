@@ -35,7 +35,7 @@ routes = web.RouteTableDef()
 def _assets() -> dict[str, tuple[bytes, str]]:
     """Each file's content and its digest."""
     paths = [rendering.STYLE, *(_HERE / "static").iterdir()]
-    contents = {path.name: path.read_bytes() for path in paths}
+    contents = {path.name: path.read_bytes() for path in paths if path.suffix in _ASSET_TYPES}
     return {name: (raw, hashlib.sha256(raw).hexdigest()[:12]) for name, raw in contents.items()}
 
 

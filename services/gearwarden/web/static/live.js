@@ -57,6 +57,7 @@ async function refresh(region) {
     const fresh = new DOMParser().parseFromString(await reply.text(), "text/html");
     const focused = document.activeElement;
     morph(region, fresh.getElementById(region.id));
+    showTicked();
     if (document.activeElement !== focused) focused?.focus({ preventScroll: true });
     failing.delete(region);
     if (!failing.size) updatedAt = new Date();
@@ -85,6 +86,23 @@ function keepFresh(region) {
     wake();
   };
 }
+
+// A checkbox with `data-all="NAME"` ticks every checkbox of that name in its form, and follows them.
+const boxesOf = (all) => [...all.form.querySelectorAll("[type=checkbox]:enabled")].filter((box) => box.name === all.dataset.all);
+
+function showTicked() {
+  for (const all of document.querySelectorAll("input[data-all]")) {
+    const boxes = boxesOf(all);
+    const ticked = boxes.filter((box) => box.checked).length;
+    all.checked = ticked > 0 && ticked === boxes.length;
+    all.indeterminate = ticked > 0 && !all.checked;
+  }
+}
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("input[data-all]")) for (const box of boxesOf(target)) box.checked = target.checked;
+  showTicked();
+});
 
 const regions = [...document.querySelectorAll("[data-live]")].map((region) => [region, keepFresh(region)]);
 let events;
