@@ -49,6 +49,7 @@ class Keys:
         self.tags_seen = f"{namespace}:{{tags}}:seen"  # sorted set, by time last seen in ms
         self.aliases = f"{namespace}:{{aliases}}:nodes"  # hash by Sparkplug node
         self.aliases_changed = f"{namespace}:{{aliases}}:changed"  # a new token at each change
+        self.projects = f"{namespace}:projects"  # hash of sizing projects, by name in lower case
 
     def shard_of(self, axis_id: str) -> Shard:
         return self.shards[zlib.crc32(axis_id.encode()) % SHARDS]
