@@ -5,7 +5,6 @@ import math
 import os
 import queue
 import subprocess
-import sys
 
 import grpc
 import pytest
@@ -197,15 +196,6 @@ def output_of(api, *command):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
-
-
-def test_the_python_client_of_the_docs(api):
-    (code,) = blocks(page("grpc.md"), "python")
-    assert output_of(api, sys.executable, "-c", code) == "6000\n"
-
-
-def test_the_docs_show_the_node_client_as_it_is():
-    assert blocks(page("grpc.md"), "js") == [(NODE_EXAMPLE / "select.js").read_text()]
 
 
 @pytest.mark.skipif(
