@@ -110,6 +110,7 @@ class Axis(Strict):
     # With neither of these, the axis is unrated.
     model: str = Field(default="", max_length=200)
     reducer: Reducer | None = None
+    serial_number: Label | None = None  # of the reducer
     labels: dict[Label, Label] = Field(default={}, max_length=32)
     shipped: Day | None = None
     delivered: Day | None = None

@@ -38,7 +38,7 @@ _WHOLE = {"where", "baseline", *MOTION_FIELDS}
 # A warranty claim rests on these, so their changes are the last to leave the dossier.
 _EVIDENCE = (
     *("model", "reducer", "shipped", "delivered", "commissioned", "warranty"),
-    *("hours_run", "life_used_before", "count_hours"),
+    *("serial_number", "hours_run", "life_used_before", "count_hours"),
 )
 _OF_LIFE = {
     *("kind", "rated_torque_nm", "rated_speed_rpm", "rated_input_speed_rpm"),
