@@ -7,6 +7,8 @@ from typing import Any, cast
 from gearwarden.errors import ConflictError
 from gearwarden.ledger.alerting.alerts import SEVERITY_RANK, Alert, AlertEvent, EventKind
 from gearwarden.ledger.alerting.episodes import Change, Ended, Episode
+from gearwarden.ledger.alerting.kinds import SERVICE_DUE as SERVICE_DUE
+from gearwarden.ledger.alerting.kinds import kind_under
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.upkeep.damage import Damage, note_damage
 from gearwarden.rulebook.checks import Status
@@ -18,8 +20,6 @@ RESOLVED_KEPT = 100
 _ENDED_KEPT = 16
 # Only the last hour's windows are judged again.
 _ENDED_WINDOWS_KEPT = 6
-# Starts the rules of the alerts that the axis's own service intervals call for, and no pack.
-SERVICE_DUE = "service_due."
 
 
 @dataclass
@@ -69,6 +69,9 @@ class AlertBook:
 
     def reconcile(self, at_ns: int, cause: Change | None = None) -> None:
         """Raises what the rules now call for, and resolves what they no longer do."""
+        for each in list(self.notes.open.values()):
+            if each.kind is None and not each.rule.startswith(SERVICE_DUE):
+                self._store(self._with_kind(each))  # an earlier release raised it
         episodes = self.notes.episodes
         facts = [check_fact(k, e.status) for k, e in episodes.items() if not e.pending]
         concluded = self.profile.pack.decider.decide([*facts, *self.notes.warranty_facts])
@@ -119,7 +122,7 @@ class AlertBook:
         alert = self._emit(
             "acknowledged", now_ns, alert, state="acknowledged", handled_by=by, note=note, **stamps
         )
-        note_damage(self.notes.uninspected, self.profile.pack, alert, now_ns)
+        note_damage(self.notes.uninspected, self.profile.pack, self._with_kind(alert), now_ns)
         return alert
 
     def shelve(self, alert_id: str, until_ns: int, now_ns: int, by: str, note: str) -> Alert:
@@ -212,7 +215,7 @@ class AlertBook:
         # any worker, and `analyze`, gives the same alert the same id.
         occasion = f"at {at_ns}" if timed else f"{self.profile.model} number {count}"
         identity = f"{axis.id}\n{self._reducer_number}\n{rule}\n{occasion}"
-        return Alert(
+        alert = Alert(
             id=hashlib.sha256(identity.encode()).hexdigest()[:16],
             axis_id=axis.id,
             model=self.profile.model,
@@ -226,6 +229,10 @@ class AlertBook:
             labels=axis.labels,
             **cast(dict[str, Any], details),
         )
+        return self._with_kind(alert)
+
+    def _with_kind(self, alert: Alert) -> Alert:
+        return replace(alert, kind=kind_under(self.profile, alert))
 
     def _emit(self, kind: EventKind, at_ns: int, alert: Alert, **changes: Any) -> Alert:
         alert = replace(alert, sequence=alert.sequence + 1, **changes)

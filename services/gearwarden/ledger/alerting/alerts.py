@@ -7,6 +7,7 @@ from gearwarden.rulebook.schema import Severity
 
 AlertState = Literal["pending", "firing", "acknowledged", "shelved", "resolved"]
 EventKind = Literal["fired", "escalated", "acknowledged", "shelved", "unshelved", "resolved"]
+AlertKind = Literal["damage", "system", "limit", "service", "data", "old_warranty"]
 
 SEVERITY_RANK: dict[str, int] = {"info": 0, "warning": 1, "critical": 2}
 
@@ -39,6 +40,7 @@ class Alert:
     shelved_until_ns: int | None = None
     handled_by: str = ""
     note: str = ""
+    kind: AlertKind | None = None  # read it with `kind_of`
 
 
 @dataclass(frozen=True)
