@@ -32,7 +32,7 @@ _OUTAGES = (UnavailableError, *REDIS_FAULTS)
 
 
 @click.command()
-@click.option("--demo", is_flag=True, help="Add a small simulated fleet.")
+@click.option("--demo", is_flag=True, help="Add a small simulated plant, with months of history.")
 @click.option(
     "--data",
     type=click.Path(path_type=Path),
@@ -110,12 +110,15 @@ async def _run(
             async with Store(stack.settings) as store, asyncio.TaskGroup() as tasks:
                 await store.rules.load()
                 tasks.create_task(stack.watch())
-                tasks.create_task(_print_alerts(store))
                 if schedule:
                     back_up = functools.partial(_back_up, stack, store)
                     tasks.create_task(schedule.run(back_up, SiteAlerts(store.connection)))
                 if demo:
-                    tasks.create_task(_play(stack.settings, store))
+                    live = asyncio.Event()
+                    tasks.create_task(_play(stack.settings, store, live))
+                    await live.wait()  # or the alerts of months gone by would scroll past
+                    say("Their history is loaded. The open alerts follow, and then new ones.\n")
+                tasks.create_task(_print_alerts(store))
         except asyncio.CancelledError:
             await _count_backlog(stack)
             raise
@@ -151,11 +154,11 @@ def _announce(stack: SupervisedStack, data: Path, demo: bool) -> None:
         f"  Redis  {settings.redis}  (on disk in {data})\n"
     )
     if demo:
-        say("The axes named demo.* are simulated. Their alerts follow.\n")
+        say("The axes named demo.* are simulated. Loading their history takes a few seconds.")
 
 
-async def _play(settings: Settings, store: Store) -> None:
-    await until_done(lambda: play_demo(settings, store), _OUTAGES, "The demo is held up")
+async def _play(settings: Settings, store: Store, live: asyncio.Event) -> None:
+    await until_done(lambda: play_demo(settings, store, live), _OUTAGES, "The demo is held up")
 
 
 async def _print_alerts(store: Store) -> None:
