@@ -42,7 +42,9 @@ class Past:
     steps: list[Step]
 
     @classmethod
-    def missing_from(cls, ledger: Ledger, simulated: SimulatedAxis, days: int, now_s: int) -> "Past":
+    def missing_from(
+        cls, ledger: Ledger, simulated: SimulatedAxis, days: int, now_s: int
+    ) -> "Past":
         notes = ledger.notes
         born_s = (notes.health.registered_ns or now_s * SECOND_NS) // SECOND_NS
         counted_s = max(ledger.usage.totals().last_ns or 0, notes.not_before_ns) // SECOND_NS
@@ -67,7 +69,8 @@ def _steps(simulated: SimulatedAxis, born_s: int, ledger: Ledger) -> Iterator[St
         at_s = time_of(born_s, work.days_ago, SHIFT_HOURS[1])
         if at_s * SECOND_NS not in recorded:
             stated = work.model_dump(exclude={"days_ago"})
-            request = pb.RecordServiceRequest(axis_id=axis_id, at={"seconds": at_s}, **stated)
+            request = pb.RecordServiceRequest(axis_id=axis_id, **stated)
+            request.at.FromSeconds(at_s)
             yield Step(at_s, fleet.record_work, request)
     if (drift := simulated.drift) and not ledger.profile.axis.baseline:
         from_s, to_s = (time_of(born_s, drift.baseline_days_ago, hour) for hour in SHIFT_HOURS)
@@ -77,7 +80,9 @@ def _steps(simulated: SimulatedAxis, born_s: int, ledger: Ledger) -> Iterator[St
         if bad.excluded_for and not ledger.archive.corrections:
             span = _span(*bad.span_s(born_s))
             exclusion = history_pb2.ExcludeSpanRequest(id=axis_id, reason=bad.excluded_for, **span)
-            yield Step(time_of(born_s, bad.days_ago, SHIFT_HOURS[1]), history.exclude_span, exclusion)
+            yield Step(
+                time_of(born_s, bad.days_ago, SHIFT_HOURS[1]), history.exclude_span, exclusion
+            )
 
 
 def _span(from_s: int, to_s: int) -> dict[str, Any]:

@@ -131,7 +131,9 @@ class SimulatedAxis(Strict):
         impact_ns = (started_s + (self.collision.after_s if self.collision else 0)) * SECOND_NS
         if self.collision:
             burst_ns = impact_ns + _BURST_NS
-            time_ns = np.union1d(time_ns, burst_ns[np.isin(burst_ns - burst_ns % SECOND_NS, time_ns)])
+            time_ns = np.union1d(
+                time_ns, burst_ns[np.isin(burst_ns - burst_ns % SECOND_NS, time_ns)]
+            )
         time_s = time_ns // SECOND_NS
         speed_rpm, torque_nm, surface_c = self._usual(time_s, born_s or started_s)
         if self.collision:

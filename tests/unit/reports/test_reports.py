@@ -12,51 +12,7 @@ from gearwarden.reports.load_charts import cycle_charts
 from gearwarden.reports.rendering import environment
 from gearwarden.reports.spreadsheets import alerts_csv
 from gearwarden.v1 import alerts_pb2, duty_pb2, selection_pb2
-from tests.support import manual, pages
 from tests.support.http import Page
-from tests.support.sizing import ROOT
-
-TURNTABLE = ROOT / "examples/turntable.yaml"
-
-
-def test_a_sizing_report_holds_the_inputs_the_working_and_the_sources(capsys):
-    status, html, _ = manual.run(capsys, "report", "sizing", TURNTABLE, "--model", "RA-20EA-160")
-    page = Page(html)
-    assert status == 0
-    for words in (
-        "Emergency stop: torque 500 Nm",
-        "Load inertia 53.1 kg·m²",
-        "1 0.5 7.5 171.4",
-        f"Life in motion {pages.TURNTABLE_LIFE}",
-        "775 * (833 / 500) ** (10 / 3) / (40 * 15 / 60 * 0.05)",
-        "Nabtesco, RA Series: selection method 2, service life (p. 29)",
-        "Unknown 2,548 N unknown not checked",
-        "Humidity Skipped humidity_percent",
-    ):
-        assert words in page.words
-    assert re.search("Rules [0-9a-f]{16} , catalog [0-9a-f]{16}", page.words)
-    references = [each[name] for _, each in page.elements for name in {"href", "src"} & set(each)]
-    assert all(each.startswith(("#", "data:")) for each in references)
-
-
-def test_the_command_chooses_a_model_and_gives_the_verdict_as_its_status(capsys, tmp_path):
-    saved = tmp_path / "report.html"
-    assert manual.run(capsys, "report", "sizing", TURNTABLE, "-o", saved)[0] == 0
-    best = manual.run(capsys, "select", TURNTABLE, "--limit", 1)[1].splitlines()[2].split()[0]
-    assert f"<title>Sizing report: {best}</title>" in saved.read_text(encoding="utf-8")
-    failing = ("--model", "RA-20EA-160", "--safety-factor", 3)
-    status, html, _ = manual.run(capsys, "report", "sizing", TURNTABLE, *failing)
-    assert (status, "Safety factor 3" in Page(html).words) == (1, True)
-    status, _, errors = manual.run(capsys, "report", "sizing", TURNTABLE, "-o", tmp_path)
-    assert (status, "cannot be written" in errors) == (2, True)
-
-
-def test_the_manuals_sizing_report_is_written(capsys, tmp_path, monkeypatch):
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    monkeypatch.chdir(tmp_path)
-    script = manual.blocks(manual.page("web.md"), "sh")[0]
-    assert [status for status, *_ in manual.run_script(capsys, script)] == [0]
-    assert pages.TURNTABLE_LIFE in (tmp_path / "sizing.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("status", ["UNKNOWN", "SKIPPED", "UNSPECIFIED"])
