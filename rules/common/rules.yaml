@@ -9,7 +9,7 @@ includes: [signal-health, motor-drive]
 # A pack that was written before these names were added may define them itself.
 replaceable:
   [rated_life, held_torque, rated_life_h, case_ratio_step, turning_case_ratio, rest_torque_nm,
-   regular_peak_nm]
+   regular_peak_nm, grease_fill_cc]
 
 figures:
   case_output_ratio:
@@ -27,6 +27,9 @@ figures:
     about: Ask the vendor for the limit in an emergency stop.
   efficiency_factor:
     about: The share of efficiency_percent that is left after losses which the catalogue omits.
+  grease_fill_cc:
+    unit: cc
+    about: It is the grease that one regreasing takes, as this reducer is mounted. The plan adds it up.
 
 quantities:
   life_machine_h:

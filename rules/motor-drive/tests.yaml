@@ -54,7 +54,7 @@ tests:
     duty: {<<: *duty, motor: {max_torque_nm: 3, rated_torque_nm: 1}}
     expect:
       checks: {motor_peak_torque: UNKNOWN, motor_rms_torque: UNKNOWN}
-      message_has: {motor_rms_torque: the duty does not give motor.inertia_kgm2}
+      message_has: {motor_rms_torque: motor.inertia_kgm2}
 
   - name: Nor an input of unknown inertia, though the rotor alone can still fail  # 1.503 Nm
     model: RA-20EA-160

@@ -32,6 +32,8 @@ figures:
     about: The L10 life is the only one published; ask Quanta for a factor.
 
 quantities:
+  grease_low_cc: {formula: grease_horizontal_cc, hidden: true}
+  grease_high_cc: {formula: grease_vertical_cc, hidden: true}
   life_exponent: {formula: 10 / 3, hidden: true}
   mean_torque_nm:
     formula: mean(torque_nm, life_exponent)

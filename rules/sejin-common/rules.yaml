@@ -5,6 +5,7 @@ format_version: 1
 pack: sejin-common
 title: Rules for every SEJIN iGB reducer
 includes: [common]
+replaceable: [special_grease]
 
 figures:
   low_temperature_grease:
@@ -78,6 +79,7 @@ quantities:
   has_clamp: {formula: input_style == "C2" or input_style == "EP", hidden: true}
   grease_low_cc: {formula: grease_style_factor * grease_horizontal_cc, hidden: true}
   grease_high_cc: {formula: grease_style_factor * grease_vertical_cc, hidden: true}
+  special_grease: {formula: "default(low_temperature_grease, 0)", hidden: true}
 
 checks:
   - id: life

@@ -13,6 +13,19 @@ def readable(value: float, unit: str = "") -> str:
     return f"{digits} {unit}".rstrip()
 
 
+def rounded(value: float, unit: str = "") -> str:
+    """For amounts that nobody needs exactly, such as hours run: whole numbers from 10 up, and two
+    significant figures below."""
+    if not math.isfinite(value):
+        return readable(value, unit)
+    digits = f"{value:,.0f}" if abs(value) >= 10 else f"{round(float(f'{value:.2g}'), 3):g}"
+    return f"{digits} {unit}".rstrip()
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def comparison(
     title: str | None,
     demand: float,

@@ -6,7 +6,7 @@ pack: nabtesco-ra
 
 model: "{frame}-{ratio}"
 extra_codes: 2  # the input gear, then the motor flange
-text: [size, kind]
+text: [size, kind, grease_name]
 
 tables:
   - file: frames.csv
@@ -23,7 +23,7 @@ tables:
     source: Rating table, main bearing capacity (p. 9); tilt angle (p. 33)
     key: [frame]
   - file: sizes.csv
-    source: Torsion angle (p. 33); selection example, number of pins (p. 27)
+    source: Torsion angle (p. 33); selection example, number of pins (p. 27); lubrication (p. 35)
     key: [size]
 
 codes:

@@ -5,7 +5,7 @@ title: Quanta Machinery, High Rigidity High Precision Reduction Gears (V03)
 pack: quanta-qxb
 
 model: "{frame}-{ratio}"
-text: [kind]
+text: [kind, grease_name]
 
 tables:
   - file: frames.csv

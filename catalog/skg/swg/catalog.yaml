@@ -5,7 +5,7 @@ title: SKG, Hi-Precision Reducer SWG-Series
 pack: skg-swg
 
 model: "{series}-{size}-{ratio}"
-text: [size, construction, kind, order_note_format]
+text: [size, construction, kind, order_note_format, grease_name]
 prefer:
   series: [SWG-UO, SWG-UH, SWG-CO, SWG-CR, SWG-CH]  # a unit needs the least built around it
 
@@ -19,7 +19,7 @@ tables:
     source: Dimension tables (p. 7–13), moment of inertia, mass and the dimensions A, G and F
     key: [frame]
   - file: layouts.csv
-    source: Headings of the dimension tables (p. 7–13)
+    source: Headings of the dimension tables (p. 7–13); grease used (table 19-1)
     key: [series]
   - file: bearings.csv
     source: Main bearing specification (table 16-1)

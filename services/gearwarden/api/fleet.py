@@ -11,6 +11,7 @@ from gearwarden.api.registering import Entry, Registration
 from gearwarden.errors import ConflictError, InputError
 from gearwarden.ledger import stored
 from gearwarden.ledger.axis import ServiceRequest
+from gearwarden.ledger.axis_filter import AxisFilter
 from gearwarden.ledger.status import AxisStatus, status_of
 from gearwarden.ledger.stored import Fields
 from gearwarden.ledger.upkeep.service import record_removal, record_service
@@ -47,9 +48,14 @@ async def right_size(context: Context, request: pb.RightSizeRequest) -> pb.Right
 async def list_axes(context: Context, request: pb.ListAxesRequest) -> pb.ListAxesResponse:
     store = context.store
     size = min(request.page_size or MOST_AXES_IN_PAGE, MOST_AXES_IN_PAGE)
-    ids = await store.ledgers.ids(request.page_token, size + 1)
+    if narrowed := request.filter.ListFields():
+        wanted = translation.parse(request.filter, AxisFilter, "filter")
+        chosen = wanted.among(await store.ledgers.overviews())
+        ids = sorted(axis.id for axis in chosen if axis.id > request.page_token)[: size + 1]
+    else:
+        ids = await store.ledgers.ids(request.page_token, size + 1)
     found = await store.ledgers.read(ids[:size])
-    unregistered = {} if request.page_token else await store.presence.unregistered()
+    unregistered = {} if request.page_token or narrowed else await store.presence.unregistered()
     return pb.ListAxesResponse(
         axes=await asyncio.to_thread(lambda: [_listed(context, found, i) for i in sorted(found)]),
         next_page_token=ids[size - 1] if len(ids) > size else "",

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from gearwarden.ledger.alerting.alerts import Alert
 from gearwarden.ledger.data_health import health_state, suspect_readings
 from gearwarden.ledger.status import AxisStatus, urgency
+from gearwarden.ledger.upkeep.damage import Damage
+from gearwarden.ledger.upkeep.jobs import Upkeep, uninspected
 from gearwarden.ledger.upkeep.warranty import WarrantyState
 from gearwarden.rulebook.pack import WARRANTY_AT_RISK
 
@@ -43,6 +45,8 @@ class Overview:
     # Of the service interval that is due first.
     service_work: str = ""
     service_due_on: datetime.date | None = None
+    upkeep: Upkeep | None = None  # None in an overview that an earlier release wrote
+    uninspected: list[Damage] = field(default_factory=list)  # acknowledged
 
 
 def overview_of(status: AxisStatus) -> Overview:
@@ -82,6 +86,8 @@ def overview_of(status: AxisStatus) -> Overview:
         suspect_readings=suspect_readings(ledger),
         service_work=work,
         service_due_on=due_on,
+        upkeep=status.upkeep,
+        uninspected=uninspected(ledger),
     )
 
 

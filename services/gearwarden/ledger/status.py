@@ -10,6 +10,7 @@ from gearwarden.ledger.counting.windows import ENOUGH_MINUTES
 from gearwarden.ledger.data_health import SLOW_SAMPLING, Problem, problems_of, suspect_readings
 from gearwarden.ledger.ledger import Ledger, day_of
 from gearwarden.ledger.upkeep.intervals import Standing, standings
+from gearwarden.ledger.upkeep.jobs import Forecast, Upkeep, upkeep_of
 from gearwarden.ledger.upkeep.warranty import Warranty, WarrantyState
 from gearwarden.load.samples import DAY_NS, HOUR_NS, MINUTE_NS
 from gearwarden.rulebook.pack import element
@@ -42,6 +43,7 @@ class AxisStatus:
     notes: list[str]
     data_problems: list[Problem] = field(default_factory=list)
     service_due: list[tuple[Standing, datetime.date | None]] = field(default_factory=list)
+    upkeep: Upkeep = field(default_factory=Upkeep)
 
 
 def status_of(ledger: Ledger, now_ns: int, resolved: list[Alert]) -> AxisStatus:
@@ -52,17 +54,25 @@ def status_of(ledger: Ledger, now_ns: int, resolved: list[Alert]) -> AxisStatus:
     life_per_day = life_ends_on = grease_due_on = hours_end_on = None
     warranty, rated = ledger.warranty(totals, now_ns), ledger.profile.pack.rates_life
     hours_per_day = turns_per_day = 0.0
+    interval_h, bearing_ends_on = grease_interval_h(ledger), None
     if span_ns >= FORECAST_NEEDS_NS and totals.observed_ns >= FORECAST_NEEDS_OBSERVED_NS:
         life_per_day, turns_per_day = _life_per_day(ledger, totals), totals.turns * DAY_NS / span_ns
         life_ends_on = _runs_out_on(totals, 1 - life_used, life_per_day) if rated else None
         hours_per_day = (
             (ledger.hours_run(totals) - ledger.profile.axis.hours_run) * DAY_NS / span_ns
         )
-        grease_due_on = _runs_out_on(
-            totals, grease_interval_h(ledger) - grease_age_h, hours_per_day
-        )
+        grease_due_on = _runs_out_on(totals, interval_h - grease_age_h, hours_per_day)
+        bearing = totals.bearing_life_used
+        bearing_ends_on = _runs_out_on(totals, 1 - bearing, bearing * DAY_NS / span_ns)
         limit_h = min((c.limit_h for c in warranty.clocks if c.limit_h), default=math.nan)
         hours_end_on = _runs_out_on(totals, limit_h - ledger.hours_run(totals), hours_per_day)
+    service_due = [
+        (each, _service_due_on(each, totals, hours_per_day, turns_per_day, now_ns))
+        for each in standings(ledger.profile.axis, ledger.notes, totals, now_ns)
+    ]
+    forecast = None
+    if life_per_day is not None:
+        forecast = Forecast(life_ends_on, bearing_ends_on, grease_due_on)
     return AxisStatus(
         ledger=ledger,
         totals=totals,
@@ -81,10 +91,8 @@ def status_of(ledger: Ledger, now_ns: int, resolved: list[Alert]) -> AxisStatus:
         alerts=sorted([*ledger.notes.alerts.open.values(), *resolved], key=urgency),
         notes=_notes(ledger, totals, life_per_day),
         data_problems=problems_of(ledger, totals),
-        service_due=[
-            (each, _service_due_on(each, totals, hours_per_day, turns_per_day, now_ns))
-            for each in standings(ledger.profile.axis, ledger.notes, totals, now_ns)
-        ],
+        service_due=service_due,
+        upkeep=upkeep_of(ledger, totals, forecast, interval_h, service_due, now_ns),
     )
 
 

@@ -74,6 +74,7 @@ def axis_response(status: AxisStatus, *, with_history: bool = True) -> pb.GetAxi
             for each, due_on in status.service_due
         ],
         unrated=not rated,
+        inspection_due=status.upkeep.inspection,
         shocks_uncounted=not math.isfinite(profile.shock_threshold_nm),
     )
     if with_history:

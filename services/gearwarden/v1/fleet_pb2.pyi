@@ -111,6 +111,7 @@ class Axis(_message.Message):
     BELT_FIELD_NUMBER: _builtins.int
     SERVICE_INTERVALS_FIELD_NUMBER: _builtins.int
     BASELINE_FIELD_NUMBER: _builtins.int
+    SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Up to 128 printable characters; the key of its telemetry."""
     model: _builtins.str
@@ -137,6 +138,8 @@ class Axis(_message.Message):
     """The share of the rated life used before monitoring began."""
     fixed_member: _builtins.str
     """case or flange: the member that is held, where the ratio depends on it."""
+    serial_number: _builtins.str
+    """Of the reducer. A replacement clears it."""
     @_builtins.property
     def labels(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """For filtering and routing, such as line or cell."""
@@ -213,10 +216,11 @@ class Axis(_message.Message):
         belt: _duty_pb2.Belt | None = ...,
         service_intervals: _abc.Iterable[Global___ServiceInterval] | None = ...,
         baseline: _history_pb2.Baseline | None = ...,
+        serial_number: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_fixed_member", b"_fixed_member", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "baseline", b"baseline", "belt", b"belt", "commissioned", b"commissioned", "conversion", b"conversion", "count_hours", b"count_hours", "delivered", b"delivered", "design_duty", b"design_duty", "external_load", b"external_load", "fixed_member", b"fixed_member", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "motor", b"motor", "reducer", b"reducer", "shipped", b"shipped", "signals", b"signals", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_fixed_member", b"_fixed_member", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_serial_number", b"_serial_number", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "baseline", b"baseline", "belt", b"belt", "commissioned", b"commissioned", "conversion", b"conversion", "count_hours", b"count_hours", "delivered", b"delivered", "design_duty", b"design_duty", "external_load", b"external_load", "fixed_member", b"fixed_member", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "motor", b"motor", "reducer", b"reducer", "serial_number", b"serial_number", "shipped", b"shipped", "signals", b"signals", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_fixed_member", b"_fixed_member", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "baseline", b"baseline", "belt", b"belt", "commissioned", b"commissioned", "conversion", b"conversion", "count_hours", b"count_hours", "delivered", b"delivered", "design_duty", b"design_duty", "external_load", b"external_load", "figures", b"figures", "fixed_member", b"fixed_member", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "id", b"id", "labels", b"labels", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "model", b"model", "motor", b"motor", "reducer", b"reducer", "service_intervals", b"service_intervals", "shipped", b"shipped", "signals", b"signals", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned", "_count_hours", b"_count_hours", "_delivered", b"_delivered", "_fixed_member", b"_fixed_member", "_grease_hours_run", b"_grease_hours_run", "_hours_run", b"_hours_run", "_life_used_before", b"_life_used_before", "_max_gap_s", b"_max_gap_s", "_serial_number", b"_serial_number", "_shipped", b"_shipped", "_silent_after_s", b"_silent_after_s", "_standstill_rpm", b"_standstill_rpm", "baseline", b"baseline", "belt", b"belt", "commissioned", b"commissioned", "conversion", b"conversion", "count_hours", b"count_hours", "delivered", b"delivered", "design_duty", b"design_duty", "external_load", b"external_load", "figures", b"figures", "fixed_member", b"fixed_member", "grease_hours_run", b"grease_hours_run", "hours_run", b"hours_run", "id", b"id", "labels", b"labels", "life_used_before", b"life_used_before", "max_gap_s", b"max_gap_s", "model", b"model", "motor", b"motor", "reducer", b"reducer", "serial_number", b"serial_number", "service_intervals", b"service_intervals", "shipped", b"shipped", "signals", b"signals", "silent_after_s", b"silent_after_s", "standstill_rpm", b"standstill_rpm", "warranty", b"warranty"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__commissioned: _TypeAlias = _typing.Literal["commissioned"]  # noqa: Y015
     _WhichOneofArgType__commissioned: _TypeAlias = _typing.Literal["_commissioned", b"_commissioned"]  # noqa: Y015
@@ -234,6 +238,8 @@ class Axis(_message.Message):
     _WhichOneofArgType__life_used_before: _TypeAlias = _typing.Literal["_life_used_before", b"_life_used_before"]  # noqa: Y015
     _WhichOneofReturnType__max_gap_s: _TypeAlias = _typing.Literal["max_gap_s"]  # noqa: Y015
     _WhichOneofArgType__max_gap_s: _TypeAlias = _typing.Literal["_max_gap_s", b"_max_gap_s"]  # noqa: Y015
+    _WhichOneofReturnType__serial_number: _TypeAlias = _typing.Literal["serial_number"]  # noqa: Y015
+    _WhichOneofArgType__serial_number: _TypeAlias = _typing.Literal["_serial_number", b"_serial_number"]  # noqa: Y015
     _WhichOneofReturnType__shipped: _TypeAlias = _typing.Literal["shipped"]  # noqa: Y015
     _WhichOneofArgType__shipped: _TypeAlias = _typing.Literal["_shipped", b"_shipped"]  # noqa: Y015
     _WhichOneofReturnType__silent_after_s: _TypeAlias = _typing.Literal["silent_after_s"]  # noqa: Y015
@@ -256,6 +262,8 @@ class Axis(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__life_used_before) -> _WhichOneofReturnType__life_used_before | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_gap_s) -> _WhichOneofReturnType__max_gap_s | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__serial_number) -> _WhichOneofReturnType__serial_number | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__shipped) -> _WhichOneofReturnType__shipped | None: ...
     @_typing.overload
@@ -725,6 +733,7 @@ class GetAxisResponse(_message.Message):
     SERVICE_DUE_FIELD_NUMBER: _builtins.int
     UNRATED_FIELD_NUMBER: _builtins.int
     SHOCKS_UNCOUNTED_FIELD_NUMBER: _builtins.int
+    INSPECTION_DUE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The axis's id."""
     model: _builtins.str
@@ -783,6 +792,8 @@ class GetAxisResponse(_message.Message):
     """Its reducer has no life rating, so no life is counted."""
     shocks_uncounted: _builtins.bool
     """Its reducer has no acceleration torque limit, so no shocks are counted."""
+    inspection_due: _builtins.str
+    """The damage alerts that call for an inspection, in words. Empty once one is recorded."""
     @_builtins.property
     def warranty(self) -> Global___Warranty:
         """Its state and clocks."""
@@ -899,10 +910,11 @@ class GetAxisResponse(_message.Message):
         service_due: _abc.Iterable[Global___ServiceDue] | None = ...,
         unrated: _builtins.bool = ...,
         shocks_uncounted: _builtins.bool = ...,
+        inspection_due: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used", "axis", b"axis", "bearing_life_used", b"bearing_life_used", "data_health", b"data_health", "first_observed_at", b"first_observed_at", "last_observed_at", b"last_observed_at", "warranty", b"warranty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used", "alerts", b"alerts", "axis", b"axis", "bearing_life_used", b"bearing_life_used", "catalog_hash", b"catalog_hash", "corrections", b"corrections", "coverage_percent", b"coverage_percent", "data_health", b"data_health", "design", b"design", "detail_changes", b"detail_changes", "dropped_samples", b"dropped_samples", "excursion_counts", b"excursion_counts", "excursions", b"excursions", "first_observed_at", b"first_observed_at", "forgotten_changes", b"forgotten_changes", "grease_age_h", b"grease_age_h", "grease_due_on", b"grease_due_on", "hours_run", b"hours_run", "id", b"id", "last_observed_at", b"last_observed_at", "latest", b"latest", "life_ends_on", b"life_ends_on", "life_used", b"life_used", "mean_speed_rpm", b"mean_speed_rpm", "mean_torque_nm", b"mean_torque_nm", "model", b"model", "moving_s", b"moving_s", "notes", b"notes", "observed_s", b"observed_s", "output_revolutions", b"output_revolutions", "peak_speed_rpm", b"peak_speed_rpm", "peak_torque_nm", b"peak_torque_nm", "reducer_number", b"reducer_number", "registered_by", b"registered_by", "rules_hash", b"rules_hash", "sample_count", b"sample_count", "service_due", b"service_due", "service_history", b"service_history", "shock_budget_used", b"shock_budget_used", "shock_count", b"shock_count", "shocks_uncounted", b"shocks_uncounted", "suspects", b"suspects", "unrated", b"unrated", "unwatched", b"unwatched", "vendor", b"vendor", "warranty", b"warranty"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used", "alerts", b"alerts", "axis", b"axis", "bearing_life_used", b"bearing_life_used", "catalog_hash", b"catalog_hash", "corrections", b"corrections", "coverage_percent", b"coverage_percent", "data_health", b"data_health", "design", b"design", "detail_changes", b"detail_changes", "dropped_samples", b"dropped_samples", "excursion_counts", b"excursion_counts", "excursions", b"excursions", "first_observed_at", b"first_observed_at", "forgotten_changes", b"forgotten_changes", "grease_age_h", b"grease_age_h", "grease_due_on", b"grease_due_on", "hours_run", b"hours_run", "id", b"id", "inspection_due", b"inspection_due", "last_observed_at", b"last_observed_at", "latest", b"latest", "life_ends_on", b"life_ends_on", "life_used", b"life_used", "mean_speed_rpm", b"mean_speed_rpm", "mean_torque_nm", b"mean_torque_nm", "model", b"model", "moving_s", b"moving_s", "notes", b"notes", "observed_s", b"observed_s", "output_revolutions", b"output_revolutions", "peak_speed_rpm", b"peak_speed_rpm", "peak_torque_nm", b"peak_torque_nm", "reducer_number", b"reducer_number", "registered_by", b"registered_by", "rules_hash", b"rules_hash", "sample_count", b"sample_count", "service_due", b"service_due", "service_history", b"service_history", "shock_budget_used", b"shock_budget_used", "shock_count", b"shock_count", "shocks_uncounted", b"shocks_uncounted", "suspects", b"suspects", "unrated", b"unrated", "unwatched", b"unwatched", "vendor", b"vendor", "warranty", b"warranty"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bearing_life_used: _TypeAlias = _typing.Literal["bearing_life_used"]  # noqa: Y015
     _WhichOneofArgType__bearing_life_used: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used"]  # noqa: Y015
@@ -1294,23 +1306,115 @@ class ListAxesRequest(_message.Message):
 
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     """At most 500, the default."""
     page_token: _builtins.str
     """From the previous page."""
+    @_builtins.property
+    def filter(self) -> Global___AxisFilter:
+        """Every axis, if left out."""
+
     def __init__(
         self,
         *,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
+        filter: Global___AxisFilter | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListAxesRequest: _TypeAlias = ListAxesRequest  # noqa: Y015
+
+@_typing.final
+class AxisFilter(_message.Message):
+    """An axis must meet every field that is given, and one entry of each list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class LabelsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    LABELS_FIELD_NUMBER: _builtins.int
+    VENDORS_FIELD_NUMBER: _builtins.int
+    MODELS_FIELD_NUMBER: _builtins.int
+    STATES_FIELD_NUMBER: _builtins.int
+    WARRANTY_STATES_FIELD_NUMBER: _builtins.int
+    DATA_HEALTH_FIELD_NUMBER: _builtins.int
+    TEXT_FIELD_NUMBER: _builtins.int
+    MIN_LIFE_USED_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    """Words that must all be in the id, the model or the labels' values, in any case."""
+    min_life_used: _builtins.float
+    """The least share of the rated life used. 1 is all of it."""
+    @_builtins.property
+    def labels(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """All of these. An empty value stands for an axis that lacks the label."""
+
+    @_builtins.property
+    def vendors(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """As in the catalog, such as nabtesco."""
+
+    @_builtins.property
+    def models(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The start of the model's code, in any case."""
+
+    @_builtins.property
+    def states(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """critical, warning or info: an alert of that severity is firing. handled: one is acknowledged
+        or shelved. quiet: none is open. inspection: one is due.
+        """
+
+    @_builtins.property
+    def warranty_states(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """active, ending_soon, ended, at_risk or no_terms."""
+
+    @_builtins.property
+    def data_health(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """good, doubtful or no_data."""
+
+    def __init__(
+        self,
+        *,
+        labels: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        vendors: _abc.Iterable[_builtins.str] | None = ...,
+        models: _abc.Iterable[_builtins.str] | None = ...,
+        states: _abc.Iterable[_builtins.str] | None = ...,
+        warranty_states: _abc.Iterable[_builtins.str] | None = ...,
+        data_health: _abc.Iterable[_builtins.str] | None = ...,
+        text: _builtins.str = ...,
+        min_life_used: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_min_life_used", b"_min_life_used", "min_life_used", b"min_life_used"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_min_life_used", b"_min_life_used", "data_health", b"data_health", "labels", b"labels", "min_life_used", b"min_life_used", "models", b"models", "states", b"states", "text", b"text", "vendors", b"vendors", "warranty_states", b"warranty_states"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__min_life_used: _TypeAlias = _typing.Literal["min_life_used"]  # noqa: Y015
+    _WhichOneofArgType__min_life_used: _TypeAlias = _typing.Literal["_min_life_used", b"_min_life_used"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_life_used) -> _WhichOneofReturnType__min_life_used | None: ...
+
+Global___AxisFilter: _TypeAlias = AxisFilter  # noqa: Y015
 
 @_typing.final
 class ListAxesResponse(_message.Message):
@@ -1329,7 +1433,9 @@ class ListAxesResponse(_message.Message):
 
     @_builtins.property
     def unregistered(self) -> _containers.RepeatedCompositeFieldContainer[Global___UnregisteredAxis]:
-        """Ids that telemetry has come for, but that are not registered. On the first page only."""
+        """Ids that telemetry has come for, but that are not registered. On the first page only, and
+        only without a filter.
+        """
 
     def __init__(
         self,

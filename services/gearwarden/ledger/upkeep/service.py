@@ -11,6 +11,7 @@ from gearwarden.ledger.counting.marks import mark_at
 from gearwarden.ledger.details import parts_with_changes
 from gearwarden.ledger.ledger import Archive, Ledger, LedgerNotes, ServiceRecord, day_of
 from gearwarden.ledger.profile import Profile
+from gearwarden.ledger.upkeep.damage import note_work
 from gearwarden.ledger.upkeep.intervals import carried_over
 from gearwarden.load.samples import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS
 from gearwarden.rulebook.library import Library
@@ -36,8 +37,10 @@ def record_service(
     if request.kind == "regreasing":
         monitored_h = record.hours_run - ledger.profile.axis.hours_run - _hours_since(ledger, at_ns)
         ledger.notes.regreased_at_h = max(monitored_h, ledger.notes.regreased_at_h or 0)
-    for rule, alert in list(ledger.notes.alerts.open.items()):
-        consequence = ledger.profile.pack.consequences.get(rule)
+    alerts, pack = ledger.notes.alerts, ledger.profile.pack
+    note_work(alerts.uninspected, pack, alerts.open.values(), request.kind, at_ns, now_ns)
+    for rule, alert in list(alerts.open.items()):
+        consequence = pack.consequences.get(rule)
         if consequence and request.kind in consequence.cleared_by:
             ledger.book.acknowledge(
                 alert.id, now_ns, by, f"{request.kind}: {request.note}".strip(": ")
@@ -112,6 +115,7 @@ def _replace(
         | {
             "model": fitted.model or "",
             "reducer": fitted.reducer,
+            "serial_number": None,
             "shipped": request.shipped,
             "delivered": request.delivered,
             "commissioned": day_of(at_ns),
