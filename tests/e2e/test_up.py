@@ -126,7 +126,8 @@ def test_the_demo_through_a_kill_9_a_ctrl_c_a_cut_file_and_a_restore(up):
     assert "simulated" in up.log.read_text()
     axes = up.fleet.ListAxes(ListAxesRequest()).axes
     assert {each.axis.labels["data"] for each in axes} == {"simulated"}
-    assert {each.axis.id for each in axes if each.alerts} == MEANT.keys()
+    listed = up.fleet.ListAxes
+    eventually(lambda: {e.axis.id for e in listed(ListAxesRequest()).axes if e.alerts} == {*MEANT})
 
     # kill -9 loses neither what was counted nor what was only confirmed.
     up.register("j1")
