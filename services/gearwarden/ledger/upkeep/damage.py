@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from gearwarden.ledger.alerting.alerts import Alert
+from gearwarden.ledger.alerting.kinds import AlertKind, kind_of
 from gearwarden.load.samples import SECOND_NS
 from gearwarden.rulebook.pack import Pack
 from gearwarden.rulebook.schema import Severity
@@ -22,6 +23,7 @@ class Damage:
     alert_id: str
     severity: Severity
     message: str
+    kind: AlertKind
     by: str = ""  # who acknowledged it, and what they wrote
     note: str = ""
     # The inspection came first, so acknowledging this very alert is to leave no second one.
@@ -97,6 +99,7 @@ def _damage(alert: Alert, now_ns: int) -> Damage:
         alert_id=alert.id,
         severity=alert.severity,
         message=alert.message,
+        kind=kind_of(alert),
         by=alert.handled_by,
         note=alert.note[:_LONGEST_NOTE],
     )
