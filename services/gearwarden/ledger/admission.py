@@ -6,6 +6,7 @@ import numpy as np
 
 from gearwarden.intake.signals.alignment import Silence
 from gearwarden.ledger.alerting.judge import Judge
+from gearwarden.ledger.calm import CalmBoundsByConverter
 from gearwarden.ledger.correcting.resends import replace_sentinels
 from gearwarden.ledger.counting.usage import Step
 from gearwarden.ledger.counting.withdrawing import withdraw
@@ -28,6 +29,7 @@ class Admission:
     def __init__(self, judge: Judge) -> None:
         self._judge, self._usage, self._notes = judge, judge.usage, judge.notes
         self._belief: Belief | None = None
+        self._calm_bounds: CalmBoundsByConverter | None = None
         self.suspects = Suspects(judge.profile, judge.archive.suspects)
         self.judges = True
 
@@ -35,6 +37,12 @@ class Admission:
     def belief(self) -> Belief:
         self._belief = self._belief or Belief(self._judge.profile)
         return self._belief
+
+    @property
+    def calm_bounds(self) -> CalmBoundsByConverter:
+        if self._calm_bounds is None:
+            self._calm_bounds = CalmBoundsByConverter(self._judge.profile, self.belief)
+        return self._calm_bounds
 
     def take(self, frames: Frames, now_ns: int) -> list[Refusal]:
         notes = self._notes

@@ -129,8 +129,9 @@ class Ledger:
         self.judge.judge_totals(values | self._health_values(totals, now_ns), now_ns)
         self.book.keep_service_due(due_alerts(self.profile, self.notes, totals, now_ns), now_ns)
 
-    def next_review_ns(self, now_ns: int) -> int:
-        """When `review` may next find something new without telemetry."""
+    def next_review_ns(self, now_ns: int, patience_ns: int = 0) -> int:
+        """When `review` may next find something new without telemetry. Readings that wait for
+        their partners may wait `patience_ns` longer."""
         notes, health = self.notes, self.notes.health
         due = [(now_ns // DAY_NS + 1) * DAY_NS]
         if notes.received_ns is not None:
@@ -141,7 +142,8 @@ class Ledger:
             due.append(alert.shelved_until_ns or 0)
             due.append((alert.acknowledged_ns or 0) + MINUTE_NS)
         for key, aligner in self.aligners.items():
-            due.append(aligner.due_ns(self._converter(key), now_ns) or 0)
+            if due_ns := aligner.due_ns(self._converter(key), now_ns):
+                due.append(due_ns + patience_ns)
             due.append((health.first_received_ns or 0) + FIRST_READING_NS)
         due += [fault.seen_ns + FAULT_LASTS_NS for fault in health.faults.values()]
         if self.usage.history.untidy:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,11 +19,14 @@ from gearwarden.load.samples import SECOND_NS, Samples
 from gearwarden.load.summary import LoadSummary, Values, external_values, motor_values
 from gearwarden.rulebook.library import Library
 from gearwarden.rulebook.pack import Pack
+from gearwarden.rulebook.ranges import MISSING, Ranges, hull, range_of, size_of
 from gearwarden.rulebook.scope import Scope
 from gearwarden.rulebook.screen import Screen
 from gearwarden.sizing.judgement import require_usable, supplied_figures
 
 _FORCES = ("radial_n", "axial_n")
+_TORQUES = ("torque_nm", "peak_torque_nm", "shock_torque_nm")
+_SPEEDS = ("speed_rpm", "peak_speed_rpm", "mean_speed_rpm")
 _TYPICAL_NM = 256.0
 _HIGH_RATIO, _STANDSTILL_INPUT_RPM = 200, 10
 
@@ -100,6 +103,11 @@ class Profile:
         return behind(Drive(*figures, self.max_gap_ns, self.standstill_rpm), self.axis.belt)
 
     @functools.cached_property
+    def _screens(self) -> dict[tuple[str, ...], Screen]:
+        fixed = tuple(self._stated.items()), tuple(self._supplied.items())
+        return _shared_screens(self.pack, self.row, *fixed)
+
+    @functools.cached_property
     def one_arcmin_moment_nm(self) -> float:
         """The tilting rigidity, derated where the rules do so."""
         derated = "tilting_stiffness_nm_per_arcmin"
@@ -124,22 +132,41 @@ class Profile:
         """A figure or quantity that does not depend on the load; NaN if there is none."""
         return float(self.scope({}).value(name))
 
-    def screen(self, values: Mapping[str, Values]) -> Screen:
+    def screen(self, values: Iterable[str]) -> Screen:
         """For these inputs, whatever their values."""
-        fixed = tuple(self._stated.items()), tuple(self._supplied.items())
-        return _shared_screen(self.pack, self.row, *fixed, frozenset(values))
+        if (screen := self._screens.get(names := tuple(values))) is None:
+            steady = self.pack.scope(self.row, LoadSummary(self._stated), self._supplied)
+            screen = self._screens[names] = Screen(self.pack, steady, frozenset(names))
+        return screen
 
     def sample_values(self, samples: Samples) -> dict[str, Values]:
         """Each sample as a steady load of its own."""
         torque_nm, speed_rpm = np.abs(samples.torque_nm), np.abs(samples.speed_rpm)
         values: dict[str, Values] = {
-            **samples.optional,
-            **dict.fromkeys(("torque_nm", "peak_torque_nm", "shock_torque_nm"), torque_nm),
-            **dict.fromkeys(("speed_rpm", "peak_speed_rpm", "mean_speed_rpm"), speed_rpm),
+            **dict(sorted(samples.optional.items())),
+            **dict.fromkeys(_TORQUES, torque_nm),
+            **dict.fromkeys(_SPEEDS, speed_rpm),
         }
         if any(name in samples.optional for name in _FORCES):
             values |= self.force_values(samples.optional)
         return values
+
+    def samples_in_doubt(self, signals: Ranges, known_unknown: Collection[str]) -> set[str]:
+        """The checks that may be suspect for a sample whose signals lie within these ranges."""
+        ranges = {
+            **dict(sorted(signals.items())),
+            **dict.fromkeys(_TORQUES, size_of(signals["torque_nm"])),
+            **dict.fromkeys(_SPEEDS, size_of(signals["speed_rpm"])),
+        }
+        if any(name in signals for name in _FORCES):
+            steady = external_values(self.axis.external_load or ExternalLoad())
+            ranges |= {name: range_of(value) for name, value in steady.items()}
+            forces = {name: size_of(signals.get(name, MISSING)) for name in _FORCES}
+            unknown = self.axis.external_load is None and all(f[2] for f in forces.values())
+            for name, (low, high, gaps) in forces.items():
+                in_gaps = ranges[name] if gaps else (low, high, False)
+                ranges[name] = hull((low, high, unknown), in_gaps)
+        return self.screen(ranges).in_doubt("sample", ranges, known_unknown)
 
     def force_values(self, signals: Mapping[str, Values]) -> dict[str, Values]:
         """A sample's forces act at the axis's arms; one that it lacks is the axis's steady one."""
@@ -171,9 +198,7 @@ def behind(drive: Drive, belt: Belt | None) -> Drive:
     return replace(drive, ratio=drive.ratio * belt.ratio, efficiency_percent=efficiency_percent)
 
 
-@functools.lru_cache(maxsize=8192)
-def _shared_screen(
-    pack: Pack, row: int, stated: Any, supplied: Any, varying: frozenset[str]
-) -> Screen:
-    """A fleet has many axes and few kinds of axis."""
-    return Screen(pack, pack.scope(row, LoadSummary(dict(stated)), dict(supplied)), varying)
+@functools.lru_cache(maxsize=2048)
+def _shared_screens(pack: Pack, row: int, stated: Any, supplied: Any) -> dict[Any, Screen]:
+    """By the names of their inputs. A fleet has many axes and few kinds of axis."""
+    return {}

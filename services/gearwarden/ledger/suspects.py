@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gearwarden.intake.signals.readings import BAD
 from gearwarden.ledger.profile import Profile
 from gearwarden.load.duty import MAX_MAGNITUDE
-from gearwarden.load.samples import MINUTE_NS, Frames, Samples
+from gearwarden.load.samples import MINUTE_NS, Frames, Samples, extremes_of
 
 # What controllers send in place of a value: the ends of a register, or all nines.
 _REGISTER_ENDS = (32767, 32768, 65535, 9999, 99999, 999999, 8388607, 16777215)
@@ -81,19 +81,27 @@ class Belief:
             **dict.fromkeys(("radial_n", "axial_n"), np.array([32767.0, 32768.0, 65535.0])),
         }
         self._calm = {
-            name: min(self._bounds.get(name, (0, math.inf))[1], each.min(initial=math.inf) * 0.999)
+            name: min(
+                self._bounds.get(name, (0, math.inf))[1],
+                min(each.tolist(), default=math.inf) * 0.999,
+            )
             for name, each in self._sentinels.items()
         }
+
+    def believes(self, name: str, lowest: float, highest: float) -> bool:
+        """Whether no reading of the signal between these two can be suspect."""
+        low, high = self._bounds.get(name, (-math.inf, math.inf))
+        calm: float = self._calm.get(name, math.inf)
+        return max(low, -calm) <= lowest and highest <= min(high, calm)
 
     def doubts(self, samples: Samples) -> dict[str, Mask]:
         """For each signal that has any, which of its readings are suspect."""
         found = {}
         columns = {"torque_nm": samples.torque_nm, "speed_rpm": samples.speed_rpm}
         for name, values in (columns | samples.optional).items():
-            low, high = self._bounds.get(name, (-math.inf, math.inf))
-            calm = self._calm.get(name, math.inf)
-            if max(low, -calm) <= values.min() and values.max() <= min(high, calm):
+            if self.believes(name, *extremes_of(values)):
                 continue
+            low, high = self._bounds.get(name, (-math.inf, math.inf))
             doubted = (values < low) | (values > high) | self.is_sentinel(name, values)
             if (doubted := doubted & (np.abs(values) <= MAX_MAGNITUDE)).any():
                 found[name] = doubted

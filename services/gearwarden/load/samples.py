@@ -51,6 +51,16 @@ class Samples:
         return self[np.argsort(self.time_ns, kind="stable")]
 
 
+def extremes_of(values: NDArray[Any]) -> tuple[Any, Any]:
+    """The lowest and the highest, or NaN twice if any is. On a frame, min() costs thrice this."""
+    return values.item(values.argmin()), values.item(values.argmax())
+
+
+def rises(time_ns: Stamps) -> bool:
+    """Each is later than the one before it."""
+    return not np.count_nonzero(time_ns[1:] <= time_ns[:-1])
+
+
 def readings_taken(values: Floats) -> Floats:
     taken = np.isfinite(values)
     return values if taken.all() else values[taken]
@@ -97,7 +107,7 @@ class Frames:
     def rising_runs(self) -> list["Frames"]:
         """Sorts each frame, then cuts wherever one does not start after the one before it."""
         time_ns = self.samples.time_ns
-        if (time_ns[1:] > time_ns[:-1]).all():
+        if rises(time_ns):
             return [self] if len(self) else []
         ordered = self[np.lexsort((time_ns, self.frame_of))]
         time_ns, frame_of = ordered.samples.time_ns, ordered.frame_of

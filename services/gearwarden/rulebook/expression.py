@@ -98,7 +98,7 @@ def _comparison(compare: np.ufunc) -> Callable[[Any, Any], Any]:
     return lambda left, right: _truth(compare(left, right), left, right)
 
 
-_OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
+OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
     ast.Add: np.add,
     ast.Sub: np.subtract,
     ast.Mult: np.multiply,
@@ -123,6 +123,7 @@ _OF_ONE: dict[str, Callable[..., Any]] = {
     "given": _given,
 }
 _OF_MANY: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "default": default}
+FUNCTIONS = _OF_ONE | _OF_MANY
 # One missing argument settles the result of any other function: it is missing too.
 FORGIVING = frozenset((choose, default, _given, _and, _or))
 
@@ -171,12 +172,12 @@ def _compile(tree: ast.expr, level: int) -> Node:
             return Name(name)
         case ast.BinOp(op=ast.BitXor()):
             raise FormulaError("write a power as a ** b, not a ^ b")
-        case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
-            return Apply(_OPERATORS[type(operator)], inner(left, right))
-        case ast.UnaryOp(op=unary, operand=operand) if type(unary) in _OPERATORS:
-            return Apply(_OPERATORS[type(unary)], inner(operand))
+        case ast.BinOp(left=left, op=operator, right=right) if type(operator) in OPERATORS:
+            return Apply(OPERATORS[type(operator)], inner(left, right))
+        case ast.UnaryOp(op=unary, operand=operand) if type(unary) in OPERATORS:
+            return Apply(OPERATORS[type(unary)], inner(operand))
         case ast.BoolOp(op=logical, values=values):
-            return _fold(_OPERATORS[type(logical)], inner(*values))
+            return _fold(OPERATORS[type(logical)], inner(*values))
         case ast.IfExp(test=test, body=body, orelse=orelse):
             return Apply(choose, inner(test, body, orelse))
         case ast.Compare(
@@ -187,14 +188,14 @@ def _compile(tree: ast.expr, level: int) -> Node:
             is_word = IsWord(name, word)
             return is_word if isinstance(equality, ast.Eq) else Apply(_not, (is_word,))
         case ast.Compare(left=left, ops=ops, comparators=rest) if all(
-            type(op) in _OPERATORS for op in ops
+            type(op) in OPERATORS for op in ops
         ):
             terms = inner(left, *rest)
             if any(
                 isinstance(term, ast.Compare) for middle in rest[:-1] for term in ast.walk(middle)
             ):
                 raise FormulaError("a chain of comparisons cannot hold another in its middle")
-            pairs = [Apply(_OPERATORS[type(op)], terms[n : n + 2]) for n, op in enumerate(ops)]
+            pairs = [Apply(OPERATORS[type(op)], terms[n : n + 2]) for n, op in enumerate(ops)]
             return _fold(_and, tuple(pairs))
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
             return _call(name, inner(*arguments))
@@ -218,7 +219,7 @@ def _call(name: str, arguments: tuple[Node, ...]) -> Node:
             raise FormulaError(f"{name}() takes two or more values")
         return _fold(_OF_MANY[name], arguments)
     if name not in _OF_ONE and name not in REDUCERS:
-        hint = did_you_mean(name, [*_OF_ONE, *_OF_MANY, *REDUCERS])
+        hint = did_you_mean(name, [*FUNCTIONS, *REDUCERS])
         raise FormulaError(f"there is no function {name}(){hint}")
     wanted = REDUCERS.get(name, 1)
     if len(arguments) != wanted:

@@ -79,6 +79,11 @@ class Pack:
     def window_inputs(self) -> frozenset[str]:
         return self.formulas.leaves(*(n for check in self.checks_of("window") for n in check.nodes))
 
+    @cached_property
+    def inputs_of(self) -> dict[str, frozenset[str]]:
+        """The inputs and figures that each check rests on."""
+        return {name: self.formulas.leaves(*check.nodes) for name, check in self.checks.items()}
+
     def checks_of(self, subject: Subject) -> list[Check]:
         return self._checks_by_subject.get(subject, [])
 

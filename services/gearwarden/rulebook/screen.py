@@ -1,11 +1,12 @@
 """A pack's formulas for one reducer and one set of live inputs, with all else worked out before.
 
 A running axis is nearly always well inside its limits. A screen shows that for a fraction of the
-cost of judging. It decides nothing: whatever it cannot clear is judged in full.
+cost of judging: first from the range of each input alone, then value by value. It decides nothing:
+whatever it cannot clear is judged in full.
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +26,7 @@ from gearwarden.rulebook.expression import (
     default,
 )
 from gearwarden.rulebook.pack import Pack
+from gearwarden.rulebook.ranges import Bound, Range, Ranges, bound_of, range_of
 from gearwarden.rulebook.schema import Subject
 from gearwarden.rulebook.scope import Formulas, Scope, any_of, lacks_input
 
@@ -45,28 +47,75 @@ class _Bounds:
     needed: tuple[Node, ...]  # where one of these has no value, a missing figure may be why
 
 
+class _Limits:
+    """A check's bounds, for ranges."""
+
+    def __init__(self, bounds: _Bounds, uppers: list[Node]) -> None:
+        self.bounds, self.id = bounds, bounds.check.id
+        self.demand = bound_of(bounds.demand)
+        self.when = bound_of(bounds.when) if bounds.when else None
+        self.needed = [bound_of(node) for node in bounds.needed]
+        self.floor = bound_of(bounds.floor) if bounds.floor else None
+        # Most limits are plain numbers, and the screen's own margin is then worked in already.
+        fixed = isinstance(bounds.upper, Number)
+        self.upper = bounds.upper.value if isinstance(bounds.upper, Number) else math.inf
+        self.moving_uppers = [] if fixed else [bound_of(node) for node in uppers]
+
+    def may_break(self, ranges: Ranges, known_unknown: Collection[str]) -> bool:
+        low, high, _ = self.demand(ranges)
+        broken = high >= self.upper or (self.floor is not None and low < self.floor(ranges)[1])
+        for upper in self.moving_uppers:
+            lowest = upper(ranges)[0]
+            lowest *= 1 - math.copysign(2 * TOLERANCE, lowest)
+            broken |= high > lowest or (high == lowest and self.bounds.check.spec.strict)
+        if not broken and self.needed and self.id not in known_unknown:
+            broken = any(node(ranges)[2] for node in self.needed)
+        return broken and not (self.when and self.when(ranges) == (0, 0, False))
+
+
+class _KnownRanges(dict[str, Range]):
+    """Each is worked out when it is first asked for."""
+
+    def __init__(self, of_input: Callable[[str], Range], quantities: Mapping[str, Bound]) -> None:
+        self._of_input, self._quantities = of_input, quantities
+
+    def __missing__(self, name: str) -> Range:
+        quantity = self._quantities.get(name)
+        found = self[name] = quantity(self) if quantity else self._of_input(name)
+        return found
+
+
 class Screen:
     def __init__(self, pack: Pack, steady: Scope, varying: frozenset[str]) -> None:
         """`steady` knows the reducer and the inputs that are not `varying`."""
         self._pack, self._steady, self._varying = pack, steady, varying
         self._folded: dict[str, Node] = {}
+        self._quantities: dict[str, Bound] = {}
         self._formulas = Formulas(self._folded, frozenset())
-        self._bounds: dict[Subject, list[_Bounds]] = {}
+        self._limits: dict[Subject, list[_Limits]] = {}
 
     def value(self, name: str, values: Mapping[str, Values]) -> Any:
         node = self._fold(Name(name))
         return self._scope(values).evaluate(node)
 
+    def in_doubt(
+        self, subject: Subject, ranges: Ranges, known_unknown: Collection[str]
+    ) -> set[str]:
+        """The checks that may be suspect for some values within these ranges."""
+        return {
+            each.check.id for each in self._in_doubt(subject, ranges.__getitem__, known_unknown)
+        }
+
     def suspects(
         self, subject: Subject, values: Mapping[str, Values], known_unknown: Collection[str]
     ) -> set[str]:
         """The checks that may warn or fail, or be unknown for the first time."""
-        if subject not in self._bounds:
-            folded = map(self._bounds_of, self._pack.checks_of(subject))
-            self._bounds[subject] = [bounds for bounds in folded if bounds]
+        in_doubt = self._in_doubt(subject, lambda name: range_of(values[name]), known_unknown)
+        if not in_doubt:
+            return set()
         evaluate, found = self._scope(values).evaluate_unguarded, set()
         with np.errstate(all="ignore"):
-            for bounds in self._bounds[subject]:
+            for bounds in in_doubt:
                 demand = evaluate(bounds.demand)
                 suspect = demand >= evaluate(bounds.upper)
                 if bounds.floor:
@@ -79,6 +128,20 @@ class Screen:
                 ):
                     found.add(bounds.check.id)
         return found
+
+    def _in_doubt(
+        self, subject: Subject, of_input: Callable[[str], Range], known_unknown: Collection[str]
+    ) -> list[_Bounds]:
+        if subject not in self._limits:
+            folded = filter(None, map(self._bounds_of, self._pack.checks_of(subject)))
+            self._limits[subject] = list(map(self._limits_of, folded))
+        ranges = _KnownRanges(of_input, self._quantities)
+        limits = self._limits[subject]
+        return [each.bounds for each in limits if each.may_break(ranges, known_unknown)]
+
+    def _limits_of(self, bounds: _Bounds) -> _Limits:
+        uppers = bounds.check.limit, bounds.check.warn_above
+        return _Limits(bounds, [self._fold(node) for node in uppers if node])
 
     def _scope(self, values: Mapping[str, Values]) -> Scope:
         return Scope(self._formulas, self._steady.value, LoadSummary(values))
@@ -114,7 +177,8 @@ class Screen:
             return node
         if isinstance(node, Name) and node.name in self._pack.formulas.nodes:
             if node.name not in self._folded:
-                self._folded[node.name] = self._fold(self._pack.formulas.nodes[node.name])
+                folded = self._fold(self._pack.formulas.nodes[node.name])
+                self._quantities[node.name], self._folded[node.name] = bound_of(folded), folded
             return folded if isinstance(folded := self._folded[node.name], Number) else node
         if isinstance(node, Reduce):
             level = node.arguments[0]  # a live load is steady
