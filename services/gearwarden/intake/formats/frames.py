@@ -13,7 +13,14 @@ from gearwarden.intake.signals.readings import BAD, MOTION, TORQUE, SignalReadin
 from gearwarden.load.samples import LATEST_NS, OPTIONAL_SIGNALS, Samples
 from gearwarden.v1.telemetry_pb2 import Relay, TagReadings, TagSeries, TelemetryFrame
 
-_SIGNALS = frozenset((*LOAD_SIGNALS, *OPTIONAL_SIGNALS))
+_VARINT, _SIZED = 0, 2  # protobuf's wire types
+# By the byte that each starts with.
+_ARRAYS: dict[int, tuple[str, Any]] = {
+    field.number << 3 | _SIZED: (field.name, np.dtype("<i8" if field.name == "time_ns" else "<f8"))
+    for field in TelemetryFrame.DESCRIPTOR.fields
+    if field.name in ("time_ns", *LOAD_SIGNALS, *OPTIONAL_SIGNALS)
+}
+_LONGEST_REST = 512
 _TAG_SIGNALS = frozenset((MOTION, TORQUE, *OPTIONAL_SIGNALS))
 # With every signal, a frame of this many stays inside a broker's default limit.
 MOST_SAMPLES_SENT = 15_000
@@ -24,20 +31,23 @@ _FAULT_REASONS = ("bad_time", "bad_value", "missing_signal", "no_axis_id", "no_b
 
 
 def decode_frame(key: bytes | None, value: bytes) -> Piece:
+    """Its arrays may be views of `value`, which cannot be written to."""
+    columns, rest = _arrays_apart(value)
     try:
-        frame = TelemetryFrame.FromString(value)
+        frame = TelemetryFrame.FromString(rest)
     except DecodeError:
         cause = "is neither JSON nor a whole TelemetryFrame; it may be cut short"
         raise Unusable("malformed", "the message", cause) from None
     fields = {field.name: values for field, values in frame.ListFields()}
-    columns = {name: np.asarray(fields[name], np.float64) for name in fields if name in _SIGNALS}
+    if not columns:
+        columns = {n: np.asarray(fields[n], kind) for n, kind in _ARRAYS.values() if n in fields}
+    time_ns = columns.pop("time_ns", None)
     axis_id = axis_id_of(frame.axis_id, key)
-    if "readings" in fields or frame.relay.fault:
+    if "readings" in fields or ("relay" in fields and frame.relay.fault):
         if columns:
             raise Unusable("malformed", "the message", "has both samples and readings")
         piece = Piece(axis_id, _tag_readings(frame.readings), ())
-    elif "time_ns" in fields:
-        time_ns = np.asarray(frame.time_ns, np.int64)
+    elif time_ns is not None:
         # From a sender that reports on change, a time alone says that nothing has changed.
         bare = not columns and "relay" in fields
         columns = {"torque_nm": np.full(len(time_ns), np.nan)} if bare else columns
@@ -56,6 +66,37 @@ def decode_frame(key: bytes | None, value: bytes) -> Piece:
             reason = relay.fault_reason if relay.fault_reason in _FAULT_REASONS else "malformed"
             piece.fault = Unusable(reason, "", _note(relay.fault))
     return piece
+
+
+def _arrays_apart(value: bytes) -> tuple[dict[str, Any], bytes]:
+    """A frame's arrays lie in it just as NumPy holds them, so protobuf need read only the rest.
+    It is left the whole of a frame that is laid out in any but the usual way."""
+    arrays, rest, at = {}, b"", 0
+    try:
+        while at < len(value):
+            start, tag = at, value[at]
+            # A field from number 16 on has a tag of two bytes.
+            at += 2 if tag > 0x7F else 1
+            if tag & 7 not in (_VARINT, _SIZED) or (tag > 0x7F and value[start + 1] != 1):
+                return {}, value
+            number = shift = 0
+            while value[at] > 0x7F and shift < 63:
+                number, shift, at = number | (value[at] & 0x7F) << shift, shift + 7, at + 1
+            number, at = number | value[at] << shift, at + 1
+            end = at + number if tag & 7 == _SIZED else at
+            if tag in _ARRAYS:
+                name, kind = _ARRAYS[tag]
+                if name in arrays or not number or number % 8 or shift > 21:
+                    return {}, value
+                arrays[name] = np.frombuffer(value, kind, number // 8, at)
+            elif len(rest) < _LONGEST_REST:
+                rest += value[start:end]
+            else:
+                return {}, value
+            at = end
+    except (IndexError, ValueError):
+        return {}, value
+    return arrays, rest
 
 
 def _tag_readings(sent: TagReadings) -> list[SignalReading]:
