@@ -17,6 +17,7 @@ faults: $(READY)
 	GEARWARDEN_TEST_FAULT_SEEDS=$(SEEDS) GEARWARDEN_TEST_PATIENCE_S=300 \
 		$(BIN)/pytest --numprocesses $(JOBS) tests/faults
 
+# PARTS="steady tags" runs some parts alone, and PARTS="--quick steady" tries one at a small size.
 bench: $(READY) build/quix/.ready
 	@$(BIN)/python -m compileall -q services
 	$(BIN)/python -m tests.benchmarks $(PARTS)

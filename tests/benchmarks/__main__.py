@@ -1,91 +1,79 @@
-"""python -m tests.benchmarks [PART ...] measures, prints, and adds to build/bench.json."""
+"""python -m tests.benchmarks [--quick] [PART ...] measures, prints, and adds to build/bench.json.
+
+`--quick` tries the parts at a small size. It writes build/bench-quick.json, and judges no target.
+"""
 
 import json
 import os
 import platform
 import sys
-from concurrent.futures import ProcessPoolExecutor
+import time
+import traceback
 from pathlib import Path
 
-from tests.benchmarks import analyze, selection, steady, streams, zen_checks
+from tests.benchmarks.parts import OTHER_PARTS, PARTS, Run
 
-RESULTS = Path(__file__).parents[2] / "build" / "bench.json"
+BUILD = Path(__file__).parents[2] / "build"
 TARGETS = {
-    "frames_vs_noop_faust": 0.4,
-    "samples_vs_per_sample_baseline": 100,
+    "frames_vs_noop_faust": 0.8,
+    "samples_vs_per_sample_baseline": 400,
+    "steady_vs_backlog_cpu": 0.5,
+    "alert_p99_vs_echo": 0.2,
+    "json_vs_quix": 1.5,
+    "tags_vs_quix": 0.6,
+    "select_page_vs_health": 0.025,
+    "analyze_vs_csv_read": 0.5,
     "json_vs_noop_faust": 0.5,
     "select_vs_one_by_one": 50,
-    "analyze_vs_csv_read": 0.5,
+}
+# Of a part's figures.
+BOUNDS = {
+    ("steady", "greatest_staleness_s"): 30,
+    ("headline", "greatest_staleness_s"): 30,
+    ("json_fleet", "greatest_staleness_s"): 30,
+    ("small_fleet", "greatest_staleness_s"): 1,
+    ("memory", "peak_mb"): 1000,
 }
 
 
-def stream_ratios(_):
-    frames, plain = streams.frames(), streams.json_samples()
-    return {
-        "frames_vs_noop_faust": frames["frames_per_s"] / frames["noop_frames_per_s"],
-        "samples_vs_per_sample_baseline": frames["samples_per_s"] / plain["rules_messages_per_s"],
-        "json_vs_noop_faust": plain["messages_per_s"] / plain["noop_messages_per_s"],
-        "frames": frames,
-        "json": plain,
-    }
+def verdicts(measured):
+    """The name, the figure, the demand and whether it is met."""
+    for key, least in TARGETS.items():
+        if key in measured:
+            yield key, measured[key], f"at least {least}", measured[key] >= least
+    for (key, name), most in BOUNDS.items():
+        if key in measured:
+            figure = measured[key][name]
+            yield f"{key}.{name}", figure, f"at most {most}", figure <= most
 
 
-def select_ratio(_):
-    figures = selection.selection()
-    ratio = figures["one_by_one_s"] / figures["select_mean_s"]
-    return {"select_vs_one_by_one": ratio, "selection": figures}
-
-
-def analyze_ratio(_):
-    figures = analyze.analyze_vs_csv_read()
-    return {"analyze_vs_csv_read": figures["ratio"], "analyze": figures}
-
-
-def latency(results):
-    most = (results.get("frames") or streams.frames())["frames_per_s"]
-    # The fleet's own pace is 200 frames a second.
-    return {"alert_latency": [steady.alert_latency(rate) for rate in (most / 2, 200)]}
-
-
-def soak(_):
-    with ProcessPoolExecutor() as both:
-        return {"soak": list(both.map(steady.soak, (1000, 10_000)))}
-
-
-PARTS = {
-    "streams": stream_ratios,
-    "select": select_ratio,
-    "analyze": analyze_ratio,
-    "zen": lambda _: {"zen_engine": zen_checks.zen_checks()},
-    "latency": latency,
-    "workers": lambda _: {"two_workers": streams.frames(workers=2, with_noop=False)},
-}
-LONG_PARTS = {
-    "soak": soak,
-    "large-fleet": lambda _: {"large_fleet": streams.frames(10_000, 8, with_noop=False)},
-    "large-file": lambda _: {"large_file": analyze.analyze_scaling()},
-}
-
-
-def main(names):
-    parts = PARTS | LONG_PARTS
+def main(arguments):
+    parts, run = PARTS | OTHER_PARTS, Run(quick="--quick" in arguments)
+    names = [each for each in arguments if each != "--quick"]
     if unknown := set(names) - parts.keys():
         sys.exit(f"There is no part {', '.join(unknown)}; the parts are {', '.join(parts)}.")
-    results = json.loads(RESULTS.read_text()) if names and RESULTS.exists() else {}
-    results["machine"] = f"{os.cpu_count()} cores, {platform.machine()}, Python {sys.version[:4]}"
-    RESULTS.parent.mkdir(exist_ok=True)
-    measured = set()
+    path = BUILD / run.sized("bench.json", "bench-quick.json")
+    earlier = json.loads(path.read_text()) if names and path.exists() else {}
+    machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {sys.version[:4]}"
+    measured, failed, began_s = {"machine": machine, "targets": TARGETS}, [], time.monotonic()
+    BUILD.mkdir(exist_ok=True)
     for name in names or PARTS:
-        print(f"Measuring {name}, at a load of {os.getloadavg()[0]:.1f}", flush=True)
-        print(json.dumps(figures := parts[name](results), indent=2), flush=True)
-        results |= figures
-        measured |= figures.keys()
-        RESULTS.write_text(json.dumps(results, indent=2) + "\n")
-    targets = {key: least for key, least in TARGETS.items() if key in measured}
-    for key, least in targets.items():
-        verdict = "met" if results[key] >= least else "MISSED"
-        print(f"{key:32} {results[key]:8.2f}  at least {least:<4} {verdict}")
-    sys.exit(any(results[key] < least for key, least in targets.items()))
+        after_s, load = time.monotonic() - began_s, os.getloadavg()[0]
+        print(f"Measuring {name}, after {after_s:.0f} s, at a load of {load:.1f}", flush=True)
+        try:
+            figures = parts[name](run)
+        except Exception:  # the other parts are still worth their time
+            traceback.print_exc()
+            failed.append(name)
+            continue
+        print(json.dumps(figures, indent=2), flush=True)
+        measured |= figures
+        path.write_text(json.dumps(earlier | measured, indent=2) + "\n")
+    judged = [] if run.quick else list(verdicts(measured))
+    for key, figure, demand, met in judged:
+        print(f"{key:34} {figure:8.3f}  {demand:15} {'met' if met else 'MISSED'}")
+    print(f"Took {time.monotonic() - began_s:.0f} s", *(f"{each} FAILED" for each in failed))
+    sys.exit(bool(failed) or not all(met for *_, met in judged))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import asyncio
 import datetime
 import json
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,14 +23,18 @@ MODELS = ("RA-40EC-121", "PQ050MS-81", "XQ060MA-71", "QXB-80E-121", "SWG-UO-25-1
 # For each model, above its momentary torque and below what is held apart as beyond belief.
 COLLISIONS_NM = (4000, 4000, 4000, 8000, 1000)
 FRAME_SAMPLES, PERIOD_NS = 500, SECOND_NS // 100
-HISTORY_SAMPLES = 90 * 60 * 100
+HISTORY_NS = 90 * 60 * SECOND_NS
 CYCLE_SAMPLES = 20 * FRAME_SAMPLES
+TAGS = {"speed": "Speed", "torque": "Torque", "surface_temperature": "Temperature"}
 
 
 class Fleet:
-    """Every axis reports at 100 Hz. Sample 0 is the first after the history."""
+    """Sample 0 is the first after the history. A `tagged` fleet's axes name Kepware tags."""
 
-    def __init__(self, size):
+    def __init__(self, size, period_ns=PERIOD_NS, tagged=False):
+        self.period_ns, self.tagged = period_ns, tagged
+        self.history_samples = HISTORY_NS // period_ns
+        self.collisions = {}  # the sample that has one, by the axis's number
         self.ids = [f"line{n // 60}.robot{n // 6}.j{n % 6 + 1}" for n in range(size)]
         self.start_ns = (time.time_ns() // SECOND_NS - 3600) * SECOND_NS
         self._cycles = [self._cycle(model) for model in MODELS]
@@ -38,7 +43,7 @@ class Fleet:
     def samples(self, number, first, end):
         index = np.arange(first, end)
         speed, torque, surface = self._cycles[number % len(MODELS)][:, index % CYCLE_SAMPLES]
-        time_ns = self.start_ns + index * PERIOD_NS
+        time_ns = self.start_ns + index * self.period_ns
         return Samples(time_ns, speed, torque, {"surface_temperature_c": surface})
 
     def frame(self, number, count):
@@ -65,19 +70,49 @@ class Fleet:
                 body = bodies[number % len(MODELS)]
                 yield axis_id.encode(), f'{{"axis_id": "{axis_id}", {body[1:]}'.encode()
 
+    def kepware_tags(self, first, end):
+        """One tag in each message, with the tag as its key."""
+        for index in range(first, end):
+            rows = [self.samples(n, index, index + 1) for n in range(len(MODELS))]
+            time_ms = int(rows[0].time_ns[0]) // 10**6
+            values = [
+                (r.speed_rpm[0], r.torque_nm[0], *r.optional["surface_temperature_c"]) for r in rows
+            ]
+            for number, axis_id in enumerate(self.ids):
+                for name, value in zip(TAGS.values(), values[number % len(MODELS)], strict=True):
+                    item = f'{{"id":"{axis_id}.{name}","v":{value},"q":true,"t":{time_ms}}}'
+                    message = f'{{"timestamp":{time_ms},"values":[{item}]}}'
+                    yield f"{axis_id}.{name}".encode(), message.encode()
+
+    def collided(self, place, message):
+        """The message at that place among `frames` or `json_samples`, ending in a collision."""
+        count, number = divmod(place, len(self.ids))
+        torque_nm = COLLISIONS_NM[number % len(MODELS)]
+        if message.startswith(b"{"):
+            self.collisions[number] = count
+            return json.dumps(json.loads(message) | {"torque_nm": float(torque_nm)}).encode()
+        self.collisions[number] = (count + 1) * FRAME_SAMPLES - 1
+        frame = TelemetryFrame.FromString(message)
+        frame.torque_nm[-1] = torque_nm
+        return frame.SerializeToString()
+
+    def axis(self, number):
+        axis_id, delivered = self.ids[number], datetime.date.today() - datetime.timedelta(days=100)
+        details = {"delivered": delivered, "commissioned": delivered, "silent_after_s": 86_400}
+        if self.tagged:
+            details["signals"] = {key: {"tag": f"{axis_id}.{name}"} for key, name in TAGS.items()}
+        return Axis(id=axis_id, model=MODELS[number % len(MODELS)], **details)
+
     async def register(self, settings):
         library, now_ns = shipped(), time.time_ns()
-        delivered = datetime.date.today() - datetime.timedelta(days=100)
 
         def profile(number):
-            model = MODELS[number % len(MODELS)]
-            details = {"delivered": delivered, "commissioned": delivered, "silent_after_s": 86_400}
-            return Profile(library, Axis(id=self.ids[number], model=model, **details))
+            return Profile(library, self.axis(number))
 
         histories = []
         for number in range(len(MODELS)):
             ledger = Ledger.opened(profile(number), now_ns)
-            ledger.take(Frames.of(self.samples(number, -HISTORY_SAMPLES, 0)), now_ns)
+            ledger.take(Frames.of(self.samples(number, -self.history_samples, 0)), now_ns)
             assert not ledger.notes.alerts.open, ledger.notes.alerts.open
             histories.append(stored.dump(ledger))
         async with Store(settings) as store:
@@ -92,24 +127,32 @@ class Fleet:
 
     async def assert_counted(self, settings, samples_each):
         """Against sums taken straight from the samples."""
-        expected = []
-        for number in range(len(MODELS)):
-            sent = self.samples(number, -HISTORY_SAMPLES, samples_each)
-            speed_rpm, torque_nm = np.abs(sent.speed_rpm[:-1]), np.abs(sent.torque_nm[:-1])
-            turns = np.where(speed_rpm >= 0.1, speed_rpm, 0) * PERIOD_NS / SECOND_NS / 60
-            expected.append((len(sent), turns, torque_nm))
-        loads = {}
+        sums = {}
         async with Store(settings) as store:
             store.rules.library = shipped()
             for start in range(0, len(self.ids), 1000):
                 found = await store.ledgers.read(self.ids[start : start + 1000])
                 for number, axis_id in enumerate(self.ids[start : start + 1000], start):
-                    totals = stored.load(found[axis_id], store.rules.profile).usage.totals()
-                    count, turns, torque_nm = expected[kind := number % len(MODELS)]
-                    if kind not in loads:
-                        loads[kind] = turns.sum(), (turns * torque_nm**totals.life_exponent).sum()
-                    assert totals.samples == count, axis_id
-                    np.testing.assert_allclose((totals.turns, totals.load), loads[kind], rtol=1e-9)
+                    ledger = stored.load(found[axis_id], store.rules.profile)
+                    if self.tagged:  # its latest readings are stored, but wait for stragglers
+                        ledger.preview(time.time_ns())
+                    totals, kind = ledger.usage.totals(), number % len(MODELS)
+                    if kind not in sums:
+                        sent = self.samples(kind, -self.history_samples, samples_each)
+                        sums[kind] = self._sums(sent[:-1], totals.life_exponent)
+                    turns, load = sums[kind]
+                    if (index := self.collisions.get(number, samples_each)) < samples_each - 1:
+                        calm = self.samples(kind, index, index + 1)
+                        hit = replace(calm, torque_nm=np.array([COLLISIONS_NM[kind]], float))
+                        load += self._sums(hit, totals.life_exponent)[1]
+                        load -= self._sums(calm, totals.life_exponent)[1]
+                    assert totals.samples == self.history_samples + samples_each, axis_id
+                    np.testing.assert_allclose((totals.turns, totals.load), (turns, load), 1e-9)
+
+    def _sums(self, samples, life_exponent):
+        speed_rpm = np.abs(samples.speed_rpm)
+        turns = np.where(speed_rpm >= 0.1, speed_rpm, 0) * self.period_ns / SECOND_NS / 60
+        return turns.sum(), (turns * np.abs(samples.torque_nm) ** life_exponent).sum()
 
     @staticmethod
     def _cycle(model):

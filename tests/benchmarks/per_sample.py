@@ -8,7 +8,12 @@ LIMITS = {"torque_nm": 1029, "speed_rpm": 70, "surface_temperature_c": 60}
 
 
 def sample_judge():
-    """A function of one message, which returns the number of limits broken so far."""
+    judge = fact_judge()
+    return lambda message: judge(json.loads(message))
+
+
+def fact_judge():
+    """A function of one sample, which returns the number of limits broken so far."""
     broken = []
     rules = {
         name: {"all": [{"m": {"$gt": {name: limit}}}], "run": lambda fired: broken.append(1)}
@@ -16,8 +21,7 @@ def sample_judge():
     }
     ruleset = engine.Ruleset("limits", None, rules)
 
-    def judge(message):
-        sample = json.loads(message)
+    def judge(sample):
         fact = {"sid": sample["axis_id"], **{name: round(abs(sample[name])) for name in LIMITS}}
         try:
             ruleset.do_actions(ruleset.assert_fact(fact), lambda *_: None)
@@ -26,5 +30,5 @@ def sample_judge():
             pass
         return len(broken)
 
-    assert judge(json.dumps({"axis_id": "a", **LIMITS, "torque_nm": 2000})) == 1
+    assert judge({"axis_id": "a", **LIMITS, "torque_nm": 2000}) == 1
     return judge

@@ -7,7 +7,7 @@ import numpy as np
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from gearwarden.v1 import selection_pb2 as pb
-from tests.benchmarks.streams import plant
+from tests.benchmarks.plants import plant
 from tests.support.sizing import example, shipped
 
 
@@ -34,7 +34,29 @@ def percentiles(name, spans_ms):
     return {f"{name}_p{p}_ms": float(np.percentile(spans_ms, p)) for p in (50, 99)}
 
 
-def selection(calls=200):
+def page(calls=200):
+    """Pages of ten and health checks take turns, so that both meet the same machine."""
+    with plant(axes=5) as (installation, _):
+        installation.start_api()
+        service, new = installation.selection, duties()
+        health = health_pb2_grpc.HealthStub(installation.channel)
+        pages = [pb.SelectRequest(duty=next(new), limit=10, rejected_limit=0) for _ in range(calls)]
+        first, whole = (
+            service.Select(pages[0]),
+            service.Select(pb.SelectRequest(duty=pages[0].duty)),
+        )
+        assert len(first.candidates) == 10
+        assert list(first.candidates) == whole.candidates[:10]
+        page_ms, health_ms = [], []
+        for start in range(1, calls, 20):
+            page_ms += timed_ms(service.Select, pages[start : start + 20]).tolist()
+            checks = [health_pb2.HealthCheckRequest()] * 100
+            health_ms += timed_ms(health.Check, checks).tolist()
+    return {**percentiles("select_page", page_ms), **percentiles("health", health_ms)}
+
+
+def selection(calls=200, every=1):
+    """Check is called for one model in `every`."""
     models = [code for family in shipped().catalog.families for code in family.models]
     with plant(axes=5) as (installation, _):
         installation.start_api()
@@ -43,22 +65,17 @@ def selection(calls=200):
         whole_ms = timed_ms(
             service.Select, [pb.SelectRequest(duty=next(new)) for _ in range(calls)]
         )
-        pages = [pb.SelectRequest(duty=next(new), limit=10, rejected_limit=0) for _ in range(calls)]
-        page_ms = timed_ms(service.Select, pages)
-        health = health_pb2_grpc.HealthStub(installation.channel)
-        health_ms = timed_ms(health.Check, [health_pb2.HealthCheckRequest()] * 1000)
         checked = []
-        requests = [pb.CheckRequest(model=model, duty=duty) for model in models]
+        requests = [pb.CheckRequest(model=model, duty=duty) for model in models[::every]]
         check_ms = timed_ms(lambda request: checked.append(service.Check(request)), requests)
 
     adequate = {each.frame for each in checked if each.verdict != pb.VERDICT_FAIL}
-    assert {each.frame for each in selected.candidates} == adequate
+    offered = {each.frame for each in selected.candidates}
+    assert adequate == offered if every == 1 else adequate <= offered
     return {
         "models": len(models),
-        "one_by_one_s": check_ms.sum() / 1000,
+        "one_by_one_s": check_ms.mean() * len(models) / 1000,
         "select_mean_s": whole_ms.mean() / 1000,
         **percentiles("select", whole_ms),
-        **percentiles("select_page", page_ms),
         **percentiles("check", check_ms),
-        **percentiles("health", health_ms),
     }

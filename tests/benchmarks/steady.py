@@ -1,21 +1,74 @@
-"""A worker under a steady flow: the time from a sample to its alert, and its memory."""
+"""A worker under a steady flow: what it spends, how stale its ledgers get, and how soon it alerts.
+
+What it spends runs until the last offset is committed, so it includes all that has waited.
+"""
 
 import asyncio
-import itertools
-import os
-import threading
 import time
-from pathlib import Path
-
-import numpy as np
-from redis import Redis
 
 from gearwarden.broker.publisher import publishing
-from gearwarden.v1 import alerts_pb2
-from gearwarden.v1.telemetry_pb2 import TelemetryFrame
-from tests.benchmarks.fleet import COLLISIONS_NM, FRAME_SAMPLES
-from tests.benchmarks.streams import memory_mb, plant
+from gearwarden.load.samples import SECOND_NS
+from tests.benchmarks.delays import Collisions, listen_to_alerts
+from tests.benchmarks.fleet import FRAME_SAMPLES, PERIOD_NS
+from tests.benchmarks.pacing import paced
+from tests.benchmarks.plants import (
+    Meter,
+    assert_no_dead_letters,
+    consuming_since_s,
+    memory_mb,
+    plant,
+)
 from tests.support.waiting import eventually
+
+FRAME_S = FRAME_SAMPLES * PERIOD_NS / SECOND_NS
+
+
+def steady(axes, lasting_s, per_s=None, collisions=0, json=False, kafka=None):
+    """Each axis sends frames, or with `json` one sample a second; at its own pace, or at `per_s`
+    for the fleet."""
+    per_s = per_s or axes / (1 if json else FRAME_S)
+    rounds = round(per_s * lasting_s / axes)
+    count, unit = rounds * axes, "message" if json else "frame"
+    with plant(axes, kafka, period_ns=SECOND_NS if json else PERIOD_NS) as (installation, fleet):
+        worker, marked = installation.start_worker(), Collisions(fleet, count, collisions)
+        if collisions:
+            installation.start_api()
+            eventually(installation.is_ready)
+            listen_to_alerts(installation, marked.hear)
+        consuming_since_s(worker)
+        meter = Meter(installation, worker)
+        messages = fleet.json_samples(0, rounds) if json else fleet.frames(0, rounds)
+        figures = paced(installation.settings, messages, per_s, marked.mark)
+        costs = meter.per_message(count)
+        figures |= marked.delays() if collisions else {}
+        figures |= {"peak_mb": memory_mb(worker, "VmHWM"), f"per_{unit}": costs}
+        worker.kill()
+        assert_no_dead_letters(installation)
+        samples_each = rounds * (1 if json else FRAME_SAMPLES)
+        asyncio.run(fleet.assert_counted(installation.settings, samples_each))
+    core_share = costs["worker_cpu_ms"] / 1000 * per_s
+    return {"axes": axes, f"{unit}s_per_s": per_s, "core_share": core_share, **figures}
+
+
+def small_fleet(axes=20, rounds=3):
+    """The longest time from sending a frame until `GetAxis`, which `axes show` calls, has it."""
+    waits_s = []
+
+    async def send(installation, fleet):
+        async with publishing(installation.settings) as publisher:
+            started_s = time.monotonic()
+            for place, (key, frame) in enumerate(fleet.frames(0, rounds)):
+                await asyncio.sleep(max(started_s + place * FRAME_S / axes - time.monotonic(), 0))
+                sent_s = time.monotonic()
+                await publisher.send(key, frame)
+                await publisher.flush()
+                count = fleet.history_samples + (place // axes + 1) * FRAME_SAMPLES
+                eventually(lambda k=key, n=count: installation.axis(k.decode()).sample_count == n)
+                waits_s.append(time.monotonic() - sent_s)
+
+    with plant(axes) as (installation, fleet):
+        asyncio.run(send(installation.start_all(), fleet))
+    return {"axes": axes, "greatest_staleness_s": max(waits_s)}
 
 
 def flow(installation, fleet, frames_per_s, lasting_s, on_frame):
@@ -34,63 +87,19 @@ def flow(installation, fleet, frames_per_s, lasting_s, on_frame):
     return rounds
 
 
-def alert_latency(frames_per_s, lasting_s=40, collisions=200):
-    """From handing a frame to the producer until its alert has come over the gRPC stream."""
-    sent_s, delays_s = {}, []
-    every = round(frames_per_s * lasting_s * 0.7 / collisions)
-    with plant(axes=1000) as (installation, fleet):
-        installation.start_all()
-        wanted = alerts_pb2.WatchAlertsRequest(filter={"rules": ["momentary_torque"]})
-        stream = installation.alerts.WatchAlerts(wanted)
-        due = every * collisions // 4  # once the flow has settled
-
-        def listen():
-            for event in itertools.islice(stream, collisions):
-                delays_s.append(time.monotonic() - sent_s[event.alert.axis_id])
-
-        def collide(number, key, frame):
-            nonlocal due
-            if number < due or key.decode() in sent_s or len(sent_s) == collisions:
-                return frame
-            changed, due = TelemetryFrame.FromString(frame), due + every
-            changed.torque_nm[-1] = COLLISIONS_NM[number % len(COLLISIONS_NM)]
-            sent_s[key.decode()] = time.monotonic()
-            return changed.SerializeToString()
-
-        threading.Thread(target=listen, daemon=True).start()
-        flow(installation, fleet, frames_per_s, lasting_s, collide)
-        eventually(lambda: len(delays_s) == collisions)
-    p50_s, p99_s = np.percentile(delays_s, (50, 99)).tolist()
-    return {"frames_per_s": frames_per_s, "p50_s": p50_s, "p99_s": p99_s}
-
-
 def soak(axes, frames_per_s=200, lasting_s=600):
     """The worker's resident memory at the end of each minute."""
     by_minute_mb = []
-    with plant(axes) as (installation, fleet), Redis.from_url(installation.settings.redis) as redis:
-        worker = installation.start_worker()
-        eventually(lambda: "Consuming partitions" in worker.log_path.read_text())
+    with plant(axes) as (installation, fleet):
+        consuming_since_s(worker := installation.start_worker())
 
         def measure(number, _, frame):
             if (number + 1) % (60 * frames_per_s) == 0:
                 by_minute_mb.append(memory_mb(worker, "VmRSS"))
             return frame
 
-        before = costs(worker, redis)
+        meter = Meter(installation, worker)
         rounds = flow(installation, fleet, frames_per_s, lasting_s, measure)
-        spent = {
-            name: (n - before[name]) / rounds / axes for name, n in costs(worker, redis).items()
-        }
-        peak_mb = memory_mb(worker, "VmHWM")
+        spent, peak_mb = meter.per_message(rounds * axes), memory_mb(worker, "VmHWM")
         asyncio.run(fleet.assert_counted(installation.settings, rounds * FRAME_SAMPLES))
     return {"axes": axes, "peak_mb": peak_mb, "by_minute_mb": by_minute_mb, "per_frame": spent}
-
-
-def costs(worker, redis):
-    ticks = Path(f"/proc/{worker.process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    info = redis.info()
-    return {
-        "worker_cpu_ms": 1000 * sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK"),
-        "redis_cpu_ms": 1000 * (info["used_cpu_user"] + info["used_cpu_sys"]),
-        "redis_bytes": info["total_net_input_bytes"],
-    }

@@ -5,130 +5,96 @@ committed, which is after the last ledger is on Redis's disk.
 """
 
 import asyncio
-import json
-import re
 import sys
-import tempfile
 import time
-from contextlib import contextmanager
-from datetime import datetime
 from pathlib import Path
 
 from redis import Redis
 
-from gearwarden.broker import clients
-from tests.benchmarks.fleet import FRAME_SAMPLES, Fleet, publish
-from tests.support.installation import Installation
-from tests.support.servers import embedded_servers
-from tests.support.waiting import eventually
+from tests.benchmarks.fleet import FRAME_SAMPLES, publish
+from tests.benchmarks.plants import (
+    Meter,
+    assert_no_dead_letters,
+    consuming_since_s,
+    memory_mb,
+    plant,
+    printed,
+    wait_until_committed,
+)
 
 QUIX_PYTHON = Path(__file__).parents[2] / "build" / "quix" / "bin" / "python"
-_PATIENCE_S = 600
 
 
-@contextmanager
-def plant(axes):
-    """Servers of its own, as the broker holds every message in memory."""
-    with (
-        tempfile.TemporaryDirectory() as name,
-        embedded_servers(Path(name)) as servers,
-        Installation(servers, Path(name), partitions=8, log_format="json") as installation,
-    ):
-        fleet = Fleet(axes)
-        asyncio.run(fleet.register(installation.settings))
-        yield installation, fleet
+def start_faust(installation, job, count):
+    command = [sys.executable, "-m", "tests.benchmarks.faust_baseline", job, str(count)]
+    return installation.start("baseline", command)
 
 
-def baseline_s(installation, *command):
-    child = installation.start("baseline", list(map(str, command)))
+def faust_s(installation, job, count):
+    return _took_s(start_faust(installation, job, count))
 
-    def took():
-        child.require_running()
-        return re.search(r"took (\S+) s", child.log_path.read_text())
 
-    seconds = float(eventually(took, _PATIENCE_S)[1])
+def quix_s(installation, job, topic, count):
+    assert QUIX_PYTHON.exists(), "Quix Streams is missing; `make bench` installs it"
+    command = [QUIX_PYTHON, "-m", "tests.benchmarks.quix_baseline", job]
+    command += [installation.settings.kafka, topic, str(count), installation.folder]
+    return _took_s(installation.start("baseline", command))
+
+
+def _took_s(child):
+    seconds = float(printed(child, r"took (\S+) s")[1])
     child.kill()
     return seconds
 
 
-def faust_s(installation, job, count):
-    module = "tests.benchmarks.faust_baseline"
-    return baseline_s(installation, sys.executable, "-m", module, job, count)
-
-
-def wait_until_committed(settings, count):
-    async def wait():
-        async with clients.admin(settings) as admin:
-            partitions = await clients.partitions_of(admin, settings.telemetry_topic)
-        async with clients.consumer(settings, group_id=settings.group) as group:
-            while sum([await group.committed(each) or 0 for each in partitions]) < count:
-                await asyncio.sleep(0.1)
-
-    asyncio.run(asyncio.wait_for(wait(), _PATIENCE_S))
-
-
-def consuming_since_s(worker):
-    lines = map(json.loads, worker.log_path.read_text().splitlines())
-    times = [line["time"] for line in lines if line["message"].startswith("Consuming partitions")]
-    return datetime.fromisoformat(times[0]).timestamp()
-
-
-def memory_mb(child, measure):
-    """From Linux's /proc: VmRSS is the present, and VmHWM the peak."""
-    status = Path(f"/proc/{child.process.pid}/status").read_text()
-    return round(int(re.search(rf"{measure}:\s*(\d+)", status)[1]) * 1024 / 1e6)
-
-
 def cleared(installation, count, workers=1):
-    """The seconds that it took, and the largest worker's peak memory."""
+    """The seconds that it took, the largest worker's peak memory, and a message's costs."""
     started = [installation.start_worker() for _ in range(workers)]
+    since_s = min(map(consuming_since_s, started))
+    meter = Meter(installation, *started)
     wait_until_committed(installation.settings, count)
-    seconds = time.time() - min(map(consuming_since_s, started))
+    seconds, costs = time.time() - since_s, meter.per_message(count)
     peak_mb = max(memory_mb(worker, "VmHWM") for worker in started)
     for worker in started:
         worker.kill()
-    assert installation.records(installation.settings.dead_letter_topic) == []
-    return seconds, peak_mb
+    assert_no_dead_letters(installation)
+    return seconds, peak_mb, costs
 
 
-def frames(axes=1000, frames_each=60, workers=1, with_noop=True):
+def frames(axes=1000, frames_each=60, workers=1, with_noop=True, kafka=None):
     count, figures = axes * frames_each, {}
-    with plant(axes) as (installation, fleet), Redis.from_url(installation.settings.redis) as redis:
+    with (
+        plant(axes, kafka) as (installation, fleet),
+        Redis.from_url(installation.settings.redis) as redis,
+    ):
         publish(installation.settings, fleet.frames(0, frames_each))
         if with_noop:
             figures["noop_frames_per_s"] = count / faust_s(installation, "noop", count)
-        seconds, peak_mb = cleared(installation, count, workers)
+        seconds, peak_mb, costs = cleared(installation, count, workers)
         asyncio.run(fleet.assert_counted(installation.settings, frames_each * FRAME_SAMPLES))
         return figures | {
             "frames": count,
             "frame_bytes": len(fleet.frame(0, 0)),
             "frames_per_s": count / seconds,
             "samples_per_s": count * FRAME_SAMPLES / seconds,
+            "per_frame": costs,
             "worker_peak_mb": peak_mb,
             "redis_bytes_per_axis": redis.info("memory")["used_memory"] / axes,
         }
 
 
-def json_samples(axes=1000, samples_each=200):
+def json_samples(axes=1000, samples_each=200, jobs=("noop", "rules", "ours", "quix"), kafka=None):
     count = axes * samples_each
-    with plant(axes) as (installation, fleet):
-        settings = installation.settings
+    with plant(axes, kafka, registered="ours" in jobs) as (installation, fleet):
+        settings, figures = installation.settings, {"messages": count}
         publish(settings, fleet.json_samples(0, samples_each))
-        figures = {
-            "messages": count,
-            "noop_messages_per_s": count / faust_s(installation, "noop", count),
-            "rules_messages_per_s": count / faust_s(installation, "rules", count),
-            "messages_per_s": count / cleared(installation, count)[0],
-        }
-        asyncio.run(fleet.assert_counted(settings, samples_each))
-        if QUIX_PYTHON.exists():
-            job = (
-                "tests.benchmarks.quix_baseline",
-                settings.kafka,
-                settings.telemetry_topic,
-                count,
-            )
-            figures["quix_messages_per_s"] = count / baseline_s(
-                installation, QUIX_PYTHON, "-m", *job
-            )
+        for job in (each for each in jobs if each in ("noop", "rules")):
+            figures[f"{job}_messages_per_s"] = count / faust_s(installation, job, count)
+        if "ours" in jobs:
+            seconds, _, figures["per_message"] = cleared(installation, count)
+            figures["messages_per_s"] = count / seconds
+            asyncio.run(fleet.assert_counted(settings, samples_each))
+        if "quix" in jobs:
+            seconds = quix_s(installation, "samples", settings.telemetry_topic, count)
+            figures["quix_messages_per_s"] = count / seconds
         return figures
