@@ -1,7 +1,7 @@
 """From a message of any source to what it holds for each axis."""
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from gearwarden.config.settings import Settings
@@ -39,6 +39,16 @@ class Intake:
         if axes is not self._axes:
             self._axes, self._router = axes, Router(axes)
 
+    @property
+    def reads_plain_json(self) -> bool:
+        """False if a mapping file has its own way with every JSON message."""
+        return not self._reshaper(None)
+
+    def takes_as_sent(self, axis_ids: Collection[str], *, by_key: bool) -> bool:
+        """Whether a whole plain sample of any of these axes needs nothing but reading."""
+        known = not by_key or all(axis_id in self._axes for axis_id in axis_ids)
+        return known and self._router.by_broker.isdisjoint(axis_ids)
+
     def wanted_tags(self) -> set[str]:
         return set(self._router.wanted.tags)
 
@@ -63,14 +73,10 @@ class Intake:
         if message.payload is None or not (message.payload or own_topic):
             return self._pass_over("tombstones")
         content = kind, body = content_of(message, self._decoder.registry, own_topic, format)
-        if format not in self._reshapers:
-            mapping = self._decoder.mapping_of(format)
-            self._reshapers[format] = (
-                Reshaper(mapping.shapes) if mapping and mapping.shapes else None
-            )
+        reshaper = self._reshaper(format)
         if kind == FRAME:
             pieces = [body]
-        elif kind == JSON and not self._reshapers[format] and self._is_ours(body, message):
+        elif kind == JSON and not reshaper and self._is_ours(body, message):
             if own_topic and not (self._router.by_broker or self._router.own_keys):
                 # The usual case, at the least cost.
                 return pieces_in(body, message.key, message.timestamp_ms)
@@ -87,6 +93,14 @@ class Intake:
     def route(self, readings: Readings, message: Message) -> list[Piece]:
         """For a source that makes its readings itself."""
         return self._settled(self._claimed(readings, message), message)
+
+    def _reshaper(self, format: str | None) -> Reshaper | None:
+        if format not in self._reshapers:
+            mapping = self._decoder.mapping_of(format)
+            self._reshapers[format] = (
+                Reshaper(mapping.shapes) if mapping and mapping.shapes else None
+            )
+        return self._reshapers[format]
 
     def _pass_over(self, kind: str, count: int = 1) -> list[Piece]:
         if count:

@@ -1,17 +1,63 @@
 """Joins the pieces of one axis into the frames that its ledger takes."""
 
 import itertools
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import cast
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gearwarden.intake.messages.piece import Piece, Row, Unusable
 from gearwarden.intake.signals.readings import BAD, SignalReading
 from gearwarden.load.conversion import Conversion
 from gearwarden.load.samples import Frames, Samples, Stamps, concatenate
 from gearwarden.load.summary import Floats
+
+# A piece, after the number of its message.
+Arrival = tuple[int, Piece]
+
+
+@dataclass(slots=True)
+class Rows(Piece):
+    """An axis's samples from several messages, one from each."""
+
+    numbers: NDArray[np.intp] = field(kw_only=True)  # of those messages
+
+
+def numbers_of(number: int, piece: Piece) -> list[int]:
+    """Of the messages that an arrival came from."""
+    return list(piece.numbers.tolist()) if type(piece) is Rows else [number]
+
+
+def apart(arrivals: Iterable[Arrival]) -> list[Arrival]:
+    """With a piece of its own for each message."""
+    found: list[Arrival] = []
+    for number, piece in arrivals:
+        if type(piece) is Rows:
+            samples = cast(Samples, piece.readings)
+            shared = piece.sent, piece.converted, piece.ignored_keys, piece.local
+            pieces = rows_apart([piece.axis_id] * len(samples), samples, {}, *shared)
+            found += zip(piece.numbers.tolist(), pieces, strict=True)
+        else:
+            found.append((number, piece))
+    return found
+
+
+def rows_apart(
+    axis_ids: Sequence[str], samples: Samples, present: Mapping[str, Any], *shared: Any
+) -> list[Piece]:
+    """A piece for each sample. `present` says which have an optional signal, if not all do."""
+    optional: list[dict[str, float]] = [{} for _ in axis_ids]
+    for name, values in samples.optional.items():
+        pairs = zip(optional, values.tolist(), strict=True)
+        for own, value in itertools.compress(pairs, present[name]) if name in present else pairs:
+            own[name] = value
+    columns = samples.time_ns.tolist(), samples.speed_rpm.tolist(), samples.torque_nm.tolist()
+    return [
+        Piece(axis_id, (time_ns, motion, torque, more or None), *shared)
+        for axis_id, time_ns, motion, torque, more in zip(axis_ids, *columns, optional, strict=True)
+    ]
 
 
 def require_signals(piece: Piece, conversion: Conversion | None) -> None:
@@ -41,7 +87,11 @@ def frames_of(pieces: Sequence[Piece], message_numbers: Sequence[int]) -> Frames
         readings = [piece.readings for piece in run]
         parts += [_stacked(cast(list[Row], readings))] if is_row else cast(list[Samples], readings)
     sizes = [1 if type(piece.readings) is tuple else len(piece.readings) for piece in pieces]
-    return Frames(concatenate(parts), np.repeat(np.array(message_numbers, np.intp), sizes))
+    frame_of = np.repeat(np.array(message_numbers, np.intp), sizes)
+    for piece, end in zip(pieces, itertools.accumulate(sizes), strict=True):
+        if type(piece) is Rows:
+            frame_of[end - len(piece.numbers) : end] = piece.numbers
+    return Frames(concatenate(parts), frame_of)
 
 
 def _stacked(rows: list[Row]) -> Samples:
