@@ -2,7 +2,8 @@
 
 import datetime
 
-from gearwarden.ledger.alerting.alerts import Alert, AlertKind
+from gearwarden.ledger.alerting.alerts import Alert
+from gearwarden.ledger.alerting.alerts import AlertKind as AlertKind
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.upkeep.warranty import ENDED, warranty_of
 from gearwarden.load.samples import SECOND_NS
