@@ -9,6 +9,7 @@ from gearwarden.store.connection import REDIS_FAULTS, Connection
 from gearwarden.store.directory import Directory
 from gearwarden.store.ledgers import Ledgers
 from gearwarden.store.outbox import Outbox
+from gearwarden.store.plant import PlantReader
 from gearwarden.store.presence import Presence
 from gearwarden.store.rules import Rules
 from gearwarden.store.sources import Sources
@@ -22,6 +23,7 @@ class Store:
         self.ledgers = Ledgers(connection)
         self.directory = Directory(connection, self.ledgers)
         self.alerts = Alerts(connection)
+        self.plant = PlantReader(connection, self.ledgers)
         self.outbox = Outbox(connection)
         self.presence = Presence(connection)
         self.rules = Rules(connection, self.ledgers)
