@@ -17,6 +17,18 @@ Keys = tuple[str, ...]
 _OWN_WORDS = {
     "id": "asset id, asset no, asset number, asset tag, asset code, axis, axis id, axis name, "
     "equipment id, equipment no, equipment number",
+    "serial_number": "serial, serial no, serial nr, s/n, reducer serial, reducer serial no, "
+    "reducer serial number, gearbox serial, gearbox serial no, gearbox serial number",
+    "labels.site": "site, site name, plant, plant name, factory",
+    "labels.line": "line, line no, line number, line name, production line",
+    "labels.machine": "machine, machine id, machine no, machine name, robot, robot id, robot no, "
+    "robot name",
+    "labels.machine_serial": "machine serial, machine serial no, machine serial number, "
+    "robot serial, robot serial no, robot serial number",
+    "labels.location": "location, functional location",
+    "labels.area": "area",
+    "labels.cell": "cell",
+    "labels.station": "station",
     "model": "model code, model no, model number, reducer model, reducer type, gearbox model, "
     "gearbox type, gear model",
     "shipped": "ship date, shipping date, date shipped, shipped on, shipment date",
@@ -35,6 +47,8 @@ _KEY_CALLED = {
     for key, phrases in _OWN_WORDS.items()
     for words in phrases.split(",")
 }
+# No rule reads these, so of two headings that may mean one of them the first will do.
+DESCRIPTIVE = {path for path in _KEY_CALLED.values() if path[0] in ("labels", "serial_number")}
 # In a title block or an asset list these are of something else, so a nested key needs its owner.
 NEVER_ALONE = ("model", "name", "vendor", "source", "note", "description")
 _LONGEST_HEADING = 400
@@ -109,6 +123,13 @@ def resolve(
 def resolve_own_words(model: type[BaseModel], heading: str, unit: str = "") -> Keys | None:
     for loose, carried in loose_keys(heading[:_LONGEST_HEADING], unit):
         path = _KEY_CALLED.get(loose, ())
-        if path in paths_of(model) and (not carried or carries_unit(path[-1], carried)):
+        known = path in paths_of(model) or (path in DESCRIPTIVE and path[:1] in paths_of(model))
+        if known and (not carried or carries_unit(path[-1], carried)):
             return path
     return None
+
+
+def key_named(item: type[BaseModel], heading: str, unit: str = "") -> Keys | None:
+    if not heading[:1].isalpha():
+        return None
+    return resolve(item, heading, unit) or resolve_own_words(item, heading, unit)

@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from pathlib import Path
 
+from pydantic import BaseModel
+
 from gearwarden.document import cell_rows, headings, notation
 from gearwarden.document.cell_rows import Merged, Row
 from gearwarden.document.headings import Keys as Keys
+from gearwarden.document.remarks import remark
 from gearwarden.document.sheet_layout import Layout
-from gearwarden.document.tree import Document, log
+from gearwarden.document.tree import Document, Tidier
 from gearwarden.document.workbooks import Book
 from gearwarden.errors import InputError
 from gearwarden.schema import Location, ModelT
@@ -72,7 +75,7 @@ def sheet_of_workbook(path: Path, most_bytes: int) -> "Sheet":
             pages[name] = allowance.kept(book.rows(name))
             _fill_merged(pages[name], book.merged(name), allowance)
         else:
-            log.warning("warning: %s: the sheet %r is hidden, and left out", path, name)
+            remark(f"{path}: the sheet {name!r} is hidden, and left out")
     return Sheet(path, None, {}, pages=pages)
 
 
@@ -136,30 +139,41 @@ class Sheet(Document):
     _places: dict[Location, tuple[str, int]] = field(default_factory=dict)
 
     def parse(self, model: type[ModelT]) -> ModelT:
-        layout = Layout(model, self._at)
+        layout = Layout(model, self.at)
         for page, rows in self.pages.items():
             layout.read_page(page, [row for row in rows if any(row.cells)])
         layout.finish()
-        self.data, self._places = layout.data, layout.places
-        self.lines = {location: line for location, (_, line) in layout.places.items()}
-        self.size = sum(len(row.cells) for rows in self.pages.values() for row in rows)
+        self.adopt(layout)
         if not self.data and (lists := headings.lists_of(model)):
             name, item = [*lists.items()][-1]
             needed = ", ".join(key for (key,) in headings.required_of(item))
             cause = f"has no table of {name}: a row with the headings {needed}"
             raise InputError(str(self.path), cause)
         self._refuse_recording()
+        return self._validated(model, self.tidier(model).tidy(self.data, model, (), ()))
+
+    def adopt(self, layout: Layout) -> None:
+        self.data, self._places = layout.data, layout.places
+        self.lines = {location: line for location, (_, line) in layout.places.items()}
+        self.size = sum(len(row.cells) for rows in self.pages.values() for row in rows)
         self._warn_of_guess()
+
+    def tidier(
+        self, model: type[BaseModel], decimal_mark: str = "", date_order: str = ""
+    ) -> Tidier:
+        """A mark or an order that is given settles what could be read in two ways."""
+        if stated := frozenset(decimal_mark):
+            return self._tidier(model, stated, stated, date_order)
         marks = notation.marks_shown(self._numbers(model))
         of_points = marks or frozenset("." * self.points_if_unsure)
         # A workbook's own numbers say nothing of how its texts were typed.
         of_commas = marks if "" in self.pages or "," in marks else frozenset()
-        return self._parse_loosely(model, of_commas, of_points)
+        return self._tidier(model, of_commas, of_points, date_order)
 
     def _where(self, known: Location) -> str:
-        return self._at(*self._places.get(known, ("", 1)))
+        return self.at(*self._places.get(known, ("", 1)))
 
-    def _at(self, page: str, line: int) -> str:
+    def at(self, page: str, line: int) -> str:
         return f"{self.path}[{page}]:{line}" if page else f"{self.path}:{line}"
 
     def _refuse_recording(self) -> None:

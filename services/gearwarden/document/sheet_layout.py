@@ -1,6 +1,5 @@
 """Sorts a spreadsheet's rows into headings, items, settings and titles."""
 
-import logging
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,12 +12,11 @@ from gearwarden.document import headings, notation, setting_rows
 from gearwarden.document.cell_rows import Duration, Percentage, Row
 from gearwarden.document.headings import Keys
 from gearwarden.document.key_units import carries_unit, ending_for
+from gearwarden.document.remarks import remark
 from gearwarden.document.setting_rows import Setting
 from gearwarden.document.sheet_table import Table, holds_units, table_under
 from gearwarden.errors import InputError, did_you_mean
 from gearwarden.schema import Location
-
-log = logging.getLogger(__name__)
 
 _MOST_WARNINGS, _MOST_TITLES = 50, 1000
 # Not a numbered row, nor a spreadsheet's error.
@@ -41,27 +39,35 @@ class Layout:
     def read_page(self, page: str, rows: list[Row]) -> None:
         table: Table | None = None
         self._page = page
-        for n, row in enumerate(rows):
-            self._line, cells = row.line, row.cells
-            filled = [cell for cell in cells if cell]
-            if re.match(notation.TOTALS, filled[0]):
-                self._warn("a row of totals is left out")
-            elif found := table_under(self.model, rows, n, table, self._place):
-                table = self._begin(found)
-            elif _COMMENT.match(filled[0]):
-                self._comment(table, cells, filled)
-            elif table and n and rows[n - 1] is table.header and holds_units(cells):
-                table.require_units(cells, self._place)
-            elif setting := self._setting_in(table, cells, filled):
-                self._setting(setting)
-            elif table and not _is_misspelt_key(table, cells, filled):
-                self._item(table, cells)
-            else:
-                self._title(filled, always_refused=bool(table))
+        for n in range(len(rows)):
+            table = self._read_row(rows, n, table)
+
+    def _read_row(self, rows: list[Row], n: int, table: Table | None) -> Table | None:
+        """Gives the table that the next row is under."""
+        self._line, cells = rows[n].line, rows[n].cells
+        filled = [cell for cell in cells if cell]
+        if re.match(notation.TOTALS, filled[0]):
+            self._warn("a row of totals is left out")
+        elif found := self._table_at(rows, n, table):
+            table = self._begin(found)
+        elif _COMMENT.match(filled[0]):
+            self._comment(table, cells, filled)
+        elif table and n and rows[n - 1] is table.header and holds_units(cells):
+            table.require_units(cells, self._place)
+        elif setting := self._setting_in(table, cells, filled):
+            self._setting(setting)
+        elif table and not _is_misspelt_key(table, cells, filled):
+            self._item(table, cells)
+        else:
+            self._title(filled, always_refused=bool(table))
+        return table
+
+    def _table_at(self, rows: list[Row], n: int, above: Table | None) -> Table | None:
+        return table_under(self.model, rows, n, above, self._place)
 
     def finish(self) -> None:
         if self.warnings > _MOST_WARNINGS:
-            log.warning("warning: and %d more such rows", self.warnings - _MOST_WARNINGS)
+            remark(f"and {self.warnings - _MOST_WARNINGS} more such rows")
 
     @property
     def _place(self) -> str:
@@ -70,7 +76,7 @@ class Layout:
     def _warn(self, text: str) -> None:
         self.warnings += 1
         if self.warnings <= _MOST_WARNINGS:
-            log.warning("warning: %s: %s", self._place, text)
+            remark(f"{self._place}: {text}")
 
     def _begin(self, table: Table) -> Table:
         self._count_title(len(table.columns))

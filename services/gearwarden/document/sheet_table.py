@@ -8,12 +8,12 @@ from pydantic import BaseModel
 
 from gearwarden.document import headings, notation
 from gearwarden.document.cell_rows import Merged, Row
-from gearwarden.document.headings import Keys
+from gearwarden.document.headings import Keys, key_named
 from gearwarden.document.key_units import carries_unit, ending_for, is_figure
 from gearwarden.document.notation import key_of, plain
 from gearwarden.errors import InputError, did_you_mean
 
-_MOST_COLUMNS = 500
+MOST_COLUMNS = 500
 _REMARKS = re.compile(
     "|no|nr|n|index|step|segment|phase|name|label|notes?|comments?|remarks?|description|unnamed0"
 )
@@ -55,7 +55,7 @@ class Table:
     def is_continued_by(self, cells: list[str]) -> bool:
         """Whether the row is one more item, whichever of its other cells read as keys."""
         own = (cell for key, cell in zip(self.columns, cells, strict=False) if key in self.required)
-        return self.is_filled_by(cells) and not any(_key_named(self.item, cell, "") for cell in own)
+        return self.is_filled_by(cells) and not any(key_named(self.item, cell) for cell in own)
 
     def values_in(self, cells: list[str]) -> list[tuple[Keys, str]]:
         values = [
@@ -123,27 +123,19 @@ def table_under(
 ) -> Table | None:
     """If the row is one of headings."""
     cells = list(rows[n].cells)
-    if sum(cell[:1].isalpha() for cell in cells) < 2 or len(cells) > _MOST_COLUMNS:
+    if sum(cell[:1].isalpha() for cell in cells) < 2 or len(cells) > MOST_COLUMNS:
         return None
     if above and rows[n - 1].line + 1 == rows[n].line and above.is_continued_by(cells):
         return None
-    below = rows[n + 1].cells if n + 1 < len(rows) else []
-    pairs = list(
-        zip_longest(cells, below[: len(cells)] if holds_units(below) else [], fillvalue="")
-    )
+    pairs = headed(rows, n)
     for name, item in headings.lists_of(model).items():
         required = headings.required_of(item)
         # An item's cells may name a recording's columns, which are often keys too. So only a
         # row with every required key can end a table.
-        named = {_key_named(item, *pair) for pair in pairs}
+        named = {key_named(item, *pair) for pair in pairs}
         if required and not (all if above else any)(key in named for key in required):
             continue
-        # An end that two paths share goes with the branch that other headings have taken.
-        branches = frozenset(path[0] for pair in pairs if (path := headings.resolve(item, *pair)))
-        table = Table(
-            name, item, [headings.resolve(item, *pair, branches) for pair in pairs], rows[n], place
-        )
-        _match_own_words(table, pairs)
+        table = matched(name, item, pairs, rows[n], place)
         if sum(column is not None for column in table.columns) >= 2:
             for column, key in enumerate(table.columns):
                 if key is None:
@@ -152,25 +144,43 @@ def table_under(
     return None
 
 
-def _key_named(item: type[BaseModel], heading: str, unit: str) -> Keys | None:
-    if not heading[:1].isalpha():
-        return None
-    return headings.resolve(item, heading, unit) or headings.resolve_own_words(item, heading, unit)
+def headed(rows: list[Row], n: int) -> list[tuple[str, str]]:
+    """Each heading of a row, with its unit if the next row gives units."""
+    cells, below = rows[n].cells, rows[n + 1].cells if n + 1 < len(rows) else []
+    return list(zip_longest(cells, below[: len(cells)] if holds_units(below) else [], fillvalue=""))
 
 
-def _match_own_words(table: Table, pairs: list[tuple[str, str]]) -> None:
-    matched: dict[Keys, str] = {}
+def matched(
+    name: str,
+    item: type[BaseModel],
+    pairs: list[tuple[str, str]],
+    header: Row,
+    place: str,
+    *,
+    strictly: bool = True,
+) -> Table:
+    """Unless `strictly`, the first of two headings that may mean one key is taken."""
+    # An end that two paths share goes with the branch that other headings have taken.
+    branches = frozenset(path[0] for pair in pairs if (path := headings.resolve(item, *pair)))
+    columns = [headings.resolve(item, *pair, branches) for pair in pairs]
+    table = Table(name, item, columns, header, place)
+    _match_own_words(table, pairs, strictly)
+    return table
+
+
+def _match_own_words(table: Table, pairs: list[tuple[str, str]], strictly: bool) -> None:
+    read_as: dict[Keys, str] = {}
     for column, (heading, unit) in enumerate(pairs):
-        key = None if table.columns[column] else _key_named(table.item, heading, unit)
-        if key in matched:
-            cause = f"both {matched[key]!r} and {heading!r} may be {'.'.join(key)}"
+        key = None if table.columns[column] else key_named(table.item, heading, unit)
+        if key in read_as and strictly and key not in headings.DESCRIPTIVE:
+            cause = f"both {read_as[key]!r} and {heading!r} may be {'.'.join(key)}"
             raise InputError(table.place, f"{cause}; give that heading to the right one")
         if key and key not in table.columns:
-            table.columns[column], matched[key] = key, heading
+            table.columns[column], read_as[key] = key, heading
     # A bare Hours is the warranty's, which its writer may not have meant.
     for key, (heading, _) in zip(table.columns, pairs, strict=True):
         if key and len(key) > 1 and key_of(notation.name_and_unit(heading)[0]) == key[-1]:
-            matched[key] = heading
-    if matched:
-        said = ", ".join(f"{heading!r} as {'.'.join(key)}" for key, heading in matched.items())
+            read_as[key] = heading
+    if read_as:
+        said = ", ".join(f"{heading!r} as {'.'.join(key)}" for key, heading in read_as.items())
         table.notes.append(f"the headings are read so: {said}")

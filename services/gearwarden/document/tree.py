@@ -2,7 +2,6 @@
 
 import datetime
 import functools
-import logging
 import re
 import types
 import typing
@@ -27,10 +26,9 @@ from gearwarden.document.notation import (
     number_in,
     plain,
 )
+from gearwarden.document.remarks import remark
 from gearwarden.errors import InputError
 from gearwarden.schema import Location, ModelT, field_path, validate
-
-log = logging.getLogger(__name__)
 
 _VALUES_OF_A_LARGE_FILE = 20_000
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
@@ -62,23 +60,27 @@ class Document:
             # A person may mix the marks. Only decimal commas throughout settle 1,250, and any
             # decimal comma puts 1.250 in doubt.
             marks, unsettled = marks_shown(self._numbers(model)), frozenset[str]()
-            return self._parse_loosely(
+            tidier = self._tidier(
                 model,
                 of_commas=marks if marks == {","} else unsettled,
                 of_points=unsettled if "," in marks else frozenset("."),
             )
+            return self._validated(model, tidier.tidy(self.data, model, (), ()))
 
     def _where(self, known: Location) -> str:
         return f"{self.path}:{self.lines.get(known, 1)}"
 
-    def _parse_loosely(self, model: type[ModelT], of_commas: Marks, of_points: Marks) -> ModelT:
+    def _tidier(
+        self, model: type[BaseModel], of_commas: Marks, of_points: Marks, date_order: str = ""
+    ) -> "Tidier":
         """Takes the marks that settle a number written like 1,250, and one like 1.250."""
         orders: dict[str, set[str]] = {}
         for text in set(_texts_of_kind(self.data, model, (datetime.date,))):
             if possible := days_by_order(text):
                 orders.setdefault(date_shape(text), set(possible)).intersection_update(possible)
-        tidier = _Tidier(self, of_commas, of_points, orders)
-        return self._validated(model, tidier.tidy(self.data, model, (), ()))
+        if date_order:
+            orders = {shape: {date_order} for shape in orders}
+        return Tidier(self, of_commas, of_points, orders)
 
     def _numbers(self, model: type[BaseModel]) -> Iterator[str]:
         """Without their units. An axis that is called 1.10 says nothing of the decimal mark."""
@@ -113,10 +115,10 @@ class Document:
             (text for text in texts_in(self.data) if not text.isascii()), None
         )
         if foreign:
-            log.warning(
-                "warning: %s is not UTF-8, and was read as %s. If %r is wrong, save the file as "
-                "UTF-8, or start it with a line such as `# encoding: cp949`",
-                *(self.path, self.guessed_encoding, foreign[:60]),
+            remark(
+                f"{self.path} is not UTF-8, and was read as {self.guessed_encoding}. If "
+                f"{foreign[:60]!r} is wrong, save the file as UTF-8, or start it with a line such "
+                "as `# encoding: cp949`"
             )
 
 
@@ -185,7 +187,7 @@ def _unfolded(text: str, kind: Any) -> Any:
 
 
 @dataclass
-class _Tidier:
+class Tidier:
     """Respells keys, numbers and dates as the schema wants them. The rest is left to be refused."""
 
     document: Document
@@ -240,7 +242,7 @@ class _Tidier:
             if re.fullmatch(r"[3-6][0-9]{4}", text):  # a date's cell that has lost its format
                 day = _SPREADSHEET_EPOCH + datetime.timedelta(days=int(text))
                 place = self.document.place(location)
-                log.warning("warning: %s: %s is read as a spreadsheet's %s", place, text, day)
+                remark(f"{place}: {text} is read as a spreadsheet's {day}")
             return day.isoformat() if day else text
         if typing.get_origin(kind) is typing.Literal:
             word = re.sub(r"(?<=\w)\.$", "", plain(text).casefold())

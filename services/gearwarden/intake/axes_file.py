@@ -7,7 +7,8 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from gearwarden.document import read_document
+from gearwarden.document import Sheet, read_document
+from gearwarden.document.sheet_review import Choices, Review, review
 from gearwarden.document.textfile import known_encoding
 from gearwarden.errors import InputError
 from gearwarden.intake.signals.block import (
@@ -43,6 +44,7 @@ __all__ = [
     "read_axes",
     "read_axes_file",
     "read_entries",
+    "review_axes",
 ]
 
 Format = Literal[
@@ -117,6 +119,10 @@ def read_axes(path: Path) -> list[tuple[AxisEntry, str]]:
 
 def read_axes_file(path: Path) -> AxesFile[AxisEntry]:
     return read_entries(path, AxisEntry)
+
+
+def review_axes(sheet: Sheet, choices: Choices) -> Review:
+    return review(sheet, _schema_of(AxisEntry), choices)
 
 
 def read_entries(path: Path, kind: type[EntryT]) -> AxesFile[EntryT]:

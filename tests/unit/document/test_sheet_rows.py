@@ -157,7 +157,10 @@ def test_a_plants_own_headings_are_matched_and_said(tmp_path, caplog):
     (axis,) = axes_of(tmp_path, text)
     assert (axis.id, axis.model, axis.hours_run) == ("P-1", MODEL, 40)
     assert "'Asset ID' as id, 'Gearbox model' as model" in caplog.text
-    assert "'Serial No' is unknown, and left out" in caplog.text
+    assert axis.serial_number == "88123"
+    (axis,) = axes_of(tmp_path, f"Plant,Site,Line,Robot,id,model\nUlm,Hall 2,4,R1,a,{MODEL}\n")
+    assert axis.labels == {"site": "Ulm", "line": "4", "machine": "R1"}
+    assert "'Site' is unknown, and left out" in caplog.text
     axes_of(tmp_path, f"id,model,Hours\nP-1,{MODEL},40\n")
     assert "'Hours' as warranty.hours" in caplog.text
     with pytest.raises(InputError, match="both 'Asset ID' and 'Axis' may be id"):
