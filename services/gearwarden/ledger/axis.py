@@ -167,14 +167,15 @@ class ServiceRequest(Strict):
     # Of the new reducer, for a replacement.
     reducer: Reducer | None = None
     model: str | None = Field(default=None, min_length=1, max_length=200)
+    serial_number: Label | None = None
     shipped: Day | None = None
     delivered: Day | None = None
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
-        of_new = self.model or self.reducer or self.shipped or self.delivered
+        of_new = self.model or self.reducer or self.serial_number or self.shipped or self.delivered
         if self.kind != "replacement" and of_new:
-            raise ValueError("model, shipped and delivered belong to a replacement")
+            raise ValueError("serial_number, model, shipped and delivered belong to a replacement")
         if self.model and self.reducer:
             raise ValueError("give either model or reducer")
         if self.kind == "maintenance" and not self.intervals:
