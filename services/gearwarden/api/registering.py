@@ -66,6 +66,22 @@ class Registration:
             for some in _steps([each for each in entries if each.created or each.changes]):
                 await self._write(some)
 
+    async def faults(self, entries: list[Entry]) -> dict[str, InputError]:
+        """Plans each entry and writes none. Gives, by id, why some would be refused."""
+        refused: dict[str, InputError] = {}
+
+        def plan(some: list[Entry], found: dict[str, Fields]) -> None:
+            for entry in some:
+                try:
+                    self._plan_all([entry], found)
+                except InputError as error:
+                    refused[entry.id] = error
+
+        for some in _steps(entries):
+            found = await self.context.store.ledgers.read(each.id for each in some)
+            await asyncio.to_thread(plan, some, found)
+        return refused
+
     def _plan_all(self, entries: list[Entry], found: dict[str, Fields]) -> None:
         for entry in entries:
             self._plan(entry, found.get(entry.id, {}), time.time_ns())
@@ -155,6 +171,7 @@ def _require_unused(fields: Fields, before: Axis, place: str) -> None:
         fitted = before.model or (before.reducer.label if before.reducer else "an unrated reducer")
         cause = (
             f"{before.id} has a ledger for {fitted}. If another reducer was fitted, record a "
-            "replacement; if this one was stated wrongly, use `gearwarden axes recount --model`"
+            "replacement. If this one was entered wrongly, recount with the right one, on the "
+            "axis's data page or with `gearwarden axes recount --model`"
         )
         raise ConflictError(f"{place}.model", cause)

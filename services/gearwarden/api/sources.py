@@ -55,10 +55,10 @@ async def list_tags(context: Context, request: pb.ListTagsRequest) -> pb.ListTag
 
     tags = list(filter(fits, await context.store.sources.tags()))
     page, token = translation.page(request.page_token, request.page_size, _TAGS_IN_PAGE, len(tags))
-    return pb.ListTagsResponse(tags=map(_tag, tags[page]), next_page_token=token)
+    return pb.ListTagsResponse(tags=map(tag_message, tags[page]), next_page_token=token)
 
 
-def _tag(seen: SeenTag) -> pb.SeenTag:
+def tag_message(seen: SeenTag) -> pb.SeenTag:
     return pb.SeenTag(
         source=seen.source,
         tag=seen.tag,

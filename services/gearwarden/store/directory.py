@@ -5,6 +5,7 @@ import json
 import logging
 import time
 from collections.abc import Mapping
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -25,6 +26,7 @@ class Directory:
         self._redis, self._keys, self._ledgers = connection.redis, connection.keys, ledgers
         self._axes: dict[str, Conversion | None] = {}
         self._stored: dict[str, bytes] = {}
+        self._details: dict[str, Mapping[str, Any]] | None = None
         self._token: bytes | None = None
         self._trusted_until_s = 0.0
         self._reading = asyncio.Lock()
@@ -37,6 +39,13 @@ class Directory:
                 self._adopt(await self._read())
                 self._token, self._trusted_until_s = token, time.monotonic() + _LONGEST_TRUST_S
             return self._axes
+
+    async def details(self) -> Mapping[str, Mapping[str, Any]]:
+        """Each axis as it was registered, in the order of the ids."""
+        await self.axes()
+        if self._details is None:
+            self._details = {axis_id: json.loads(axis) for axis_id, axis in self._stored.items()}
+        return self._details
 
     async def _read(self) -> dict[str, bytes]:
         found: dict[str, bytes] = {}
@@ -57,7 +66,7 @@ class Directory:
                 else _reporting(axis_id, axis)
                 for axis_id, axis in stored.items()
             }
-            self._stored = stored
+            self._stored, self._details = stored, None
 
 
 def _reporting(axis_id: str, stored: bytes) -> Conversion | None:

@@ -117,7 +117,7 @@ class TagCensus:
         sender: tuple[object, ...] = ()
         for n, (tag, attributes) in enumerate(zip(readings.tags, readings.attributes, strict=True)):
             if attributes is not shared:
-                shared, sender = attributes, _sender(readings.format, attributes)
+                shared, sender = attributes, sender_of(readings.format, attributes)
             tally = self._tally(
                 (tag, readings.origins[n], *sender), tag, readings.format, attributes
             )
@@ -165,7 +165,7 @@ class TagCensus:
         return tally
 
 
-def _sender(format: str, attributes: Mapping[str, str]) -> tuple[object, ...]:
+def sender_of(format: str, attributes: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
     """The attributes that say whose a reading is, rather than what state its machine is in."""
     named = [(k, v) for k, v in attributes.items() if k in _NAMING or names_a_sender(k)]
     key = attributes.get("key", "")

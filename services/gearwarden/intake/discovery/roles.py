@@ -1,5 +1,6 @@
 """Which signal of which axis a column or a tag is, going by its name."""
 
+import functools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -59,28 +60,42 @@ class Candidate:
         return bool(re.search(_COMMANDED, self.words))
 
 
+@functools.lru_cache(maxsize=32_768)
 def _words(text: str) -> str:
     return " ".join(_WORD_END.sub(" ", plain(text)).casefold().split())
 
 
+@functools.lru_cache(maxsize=32_768)
 def names_a_signal(text: str) -> bool:
     return any(re.search(pattern, _words(text)) for _, pattern in _ROLES)
+
+
+def _role_of(each: Candidate) -> tuple[int, str] | None:
+    """Its place among the roles, and the words that are left to name its axis."""
+    # A tag such as `value` leaves it to its topic to say what it is.
+    own, sender = each.words, _words(each.sender)
+    if not names_a_signal(own):
+        own, sender = f"{own} {sender}", ""
+    role = next((n for n, (_, words) in enumerate(_ROLES) if re.search(words, own)), None)
+    if role is None or _OTHER.search(re.sub(r"\b(?:r|1) min$", "", own)):
+        return None
+    rest = re.sub(f"{_MEASURED}|{_COMMANDED}", "", re.sub(_ROLES[role][1], " ", own))
+    return role, f"{sender} {_without_unit(rest, each.unit)}"
+
+
+def signal_of(candidate: Candidate) -> tuple[str, list[str]]:
+    """The signal that its name suggests, if any, and the words that name its axis."""
+    found = _role_of(candidate)
+    return (_ROLES[found[0]][0], found[1].split()) if found else ("", [])
 
 
 def axes_among(candidates: Sequence[Candidate]) -> dict[str, Group]:
     """Signals whose names differ only in the word for the signal belong to one axis."""
     found: list[tuple[tuple[bool, bool, int], str, str, Candidate]] = []
     for each in candidates:
-        # A tag such as `value` leaves it to its topic to say what it is.
-        own, sender = each.words, _words(each.sender)
-        if not names_a_signal(own):
-            own, sender = f"{own} {sender}", ""
-        role = next((n for n, (_, words) in enumerate(_ROLES) if re.search(words, own)), None)
-        if role is None or _OTHER.search(re.sub(r"\b(?:r|1) min$", "", own)):
-            continue
-        rest = re.sub(f"{_MEASURED}|{_COMMANDED}", "", re.sub(_ROLES[role][1], " ", own))
-        rest = f"{sender} {_without_unit(rest, each.unit)}"
-        found.append(((each.is_zero, each.is_commanded, role), _ROLES[role][0], rest, each))
+        if named := _role_of(each):
+            role, rest = named
+            found.append(((each.is_zero, each.is_commanded, role), _ROLES[role][0], rest, each))
     groups: dict[str, Group] = {}
     ranked = sorted(found, key=lambda each: each[0])
     for _, _, rest, _ in found:

@@ -21,7 +21,7 @@ RTDE = "Universal Robots RTDE log"
 _MOST_AXES = 200
 _GENERAL = ("delimited", "xlsx", "parquet", "jsonl")
 _FAULT_CODES = {9999, 99_999, 999_999, 32_767, 32_768, 3276.7, 3276.8, 6553.5, 2**31 - 1, 2**31}
-_UNITS = {
+UNITS = {
     "time": ["s", "ms", "us", "ns", "min", "h", "spreadsheet_days"],
     "speed": [*units.RPM_PER_SPEED_UNIT],
     "position": [*units.TURNS_PER_POSITION_UNIT, "counts"],
@@ -95,7 +95,7 @@ def ask_about_steps_back(axes: list[SuggestedAxis], on_change: bool) -> None:
 
 
 def _choices(signal: str) -> str:
-    return f"nothing states the unit: one of {', '.join(_UNITS[signal])}"
+    return f"nothing states the unit: one of {', '.join(UNITS[signal])}"
 
 
 def _rtde_joints(table: Table) -> list[SuggestedAxis]:
@@ -164,7 +164,7 @@ def axis_of(axis_id: str, group: Group, found_by: str) -> SuggestedAxis:
                 axis.signals[signal] = {found_by: UNKNOWN, "unit": UNKNOWN}
                 axis.notes[signal] = f"{why}; {_choices(signal)}"
             continue
-        unit = units.unit_named(found.unit, _UNITS[signal])
+        unit = units.unit_named(found.unit, UNITS[signal])
         axis.signals[signal] = keys = found.keys | {"unit": unit or UNKNOWN}
         notes = ["commanded, not measured"] * found.is_commanded
         if unit is None:

@@ -14,14 +14,14 @@ from gearwarden.load.samples import SECOND_NS
 _GAP_S = Drive().max_gap_ns / SECOND_NS
 _MOST_WHERE = 8
 # Their senders report by exception unless they are told to do otherwise.
-_BY_EXCEPTION = ("sparkplug", "opcua")
+BY_EXCEPTION = ("sparkplug", "opcua")
 
 
 def axes_of_tags(tags: Sequence[TagFacts], *, of_feed: bool) -> list[SuggestedAxis]:
     numeric = [each for each in tags if each.minimum is not None]
-    telling = _telling_attributes(tags)
+    telling = telling_attributes(tags)
     axes = []
-    for axis_id, group in named_groups([_candidate(each, telling) for each in numeric]):
+    for axis_id, group in named_groups([candidate_of(each, telling) for each in numeric]):
         axis = axis_of(axis_id, group, "tag")
         used = [
             group[key].facts
@@ -37,7 +37,7 @@ def axes_of_tags(tags: Sequence[TagFacts], *, of_feed: bool) -> list[SuggestedAx
     return axes
 
 
-def _telling_attributes(tags: Sequence[TagFacts]) -> list[str]:
+def telling_attributes(tags: Sequence[TagFacts]) -> list[str]:
     """The fewest that tell apart the senders of each tag; and any that names a device, as more
     devices may come than have been seen."""
     by_tag: dict[str, list[TagFacts]] = {}
@@ -67,7 +67,7 @@ def _telling_attributes(tags: Sequence[TagFacts]) -> list[str]:
     return chosen
 
 
-def _candidate(facts: TagFacts, telling: list[str]) -> roles.Candidate:
+def candidate_of(facts: TagFacts, telling: list[str]) -> roles.Candidate:
     attributes = facts.attributes
     where = {name: attributes[name] for name in telling if name in attributes}
     if not any(map(roles.names_a_signal, [facts.tag, *where.values()])):
@@ -91,7 +91,7 @@ def _settle_holds(axis: SuggestedAxis, used: list[TagFacts]) -> None:
     )
     silent = any(each.longest_gap_s > _GAP_S for each in used)
     if all(each.format == "mtconnect" for each in used) or (
-        not polled and all(each.format in _BY_EXCEPTION for each in used)
+        not polled and all(each.format in BY_EXCEPTION for each in used)
     ):
         axis.options["on_change"] = "true"
         axis.option_notes["on_change"] = f"{used[0].format} sends a value when it changes"
