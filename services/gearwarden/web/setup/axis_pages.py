@@ -1,0 +1,259 @@
+"""Adds, edits and removes an axis, or all the axes of a machine."""
+
+import re
+from dataclasses import dataclass, field
+from http import HTTPStatus
+from typing import Any
+
+from aiohttp import web
+
+from gearwarden.errors import InputError, NotFoundError
+from gearwarden.v1 import fleet_pb2, setup_pb2
+from gearwarden.web import guard, pages
+from gearwarden.web.pages import call, link, page
+from gearwarden.web.setup import edits, fields
+from gearwarden.web.setup.edits import BLANK, Edit, Texts
+
+_MOST_AXES, _AXES_OF_A_ROBOT = 60, 6
+_PLACE = ("site", "line", "machine")
+_SHARED = [each.name for each in fields.SHARED]
+_MIXED = "(differs)"
+
+routes = web.RouteTableDef()
+
+
+@dataclass
+class Row:
+    """One axis in a form."""
+
+    id: str = ""
+    was: Texts | None = None  # None for a new axis
+    texts: Texts = field(default_factory=lambda: dict(BLANK))
+    name: str = ""  # of a new axis, within its machine
+    errors: dict[str, str] = field(default_factory=dict)
+    losses: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, axis: fleet_pb2.Axis) -> "Row":
+        texts = edits.texts_of_axis(axis)
+        return cls(axis.id, texts, dict(texts))
+
+    @classmethod
+    def typed(cls, form: dict[str, str], prefix: str = "") -> "Row":
+        was = edits.texts_in_json(form[f"{prefix}was"]) if form.get(f"{prefix}was") else None
+        texts = (was or BLANK) | edits.typed_in(form, prefix)
+        return cls(form.get(f"{prefix}id", ""), was, texts, form.get(f"{prefix}name", ""))
+
+    @property
+    def was_json(self) -> str:
+        return edits.as_json(self.was) if self.was else ""
+
+
+async def _axes(request: web.Request, **which: Any) -> list[fleet_pb2.Axis]:
+    reply = await call(request, "ListAxisSetups", setup_pb2.ListAxisSetupsRequest(**which))
+    return [each.axis for each in reply.axes]
+
+
+async def _tried(request: web.Request, row: Row, by: str) -> Edit:
+    """Leaves on the row what is wrong with it, and what it would lose."""
+    edit = edits.edit_between(row.was or BLANK, row.texts)
+    row.errors |= edit.errors
+    if not row.id:
+        row.errors.setdefault("id", "is required")
+    if row.errors:
+        return edit
+    asked = fleet_pb2.RegisterAxisRequest(axis=edit.axis(row.id), clear=edit.clear, by=by)
+    asked.dry_run = True
+    if bool(await _axes(request, ids=[row.id])) != bool(row.was):
+        gone, taken = "has been removed since this form was opened", "is registered already"
+        row.errors["" if row.was else "id"] = f"{row.id} {gone if row.was else taken}"
+        return edit
+    try:
+        row.losses = edit.unasked_losses((await call(request, "RegisterAxis", asked)).changes)
+    except InputError as error:
+        row.errors = edits.errors_by_field(error, row.texts)
+    return edit
+
+
+async def _saved(request: web.Request, rows: list[Row], form: dict[str, str]) -> bool:
+    """All of them or none."""
+    asked = fleet_pb2.ImportAxesRequest(by=form.get("by", ""))
+    for row in rows:
+        edit = await _tried(request, row, asked.by)
+        if row.id in asked.clear:
+            row.errors.setdefault("id", "another axis here has the same id")
+        asked.clear[row.id].keys.extend(edit.clear)
+        asked.axes.append(edit.axis(row.id))
+    if any(row.errors for row in rows) or _losses(rows) not in ("", form.get("accepted")):
+        return False
+    try:
+        await call(request, "ImportAxes", asked)
+    except InputError as error:
+        rows[0].errors[""] = str(error)
+        return False
+    return True
+
+
+def _losses(rows: list[Row]) -> str:
+    return " ".join("; ".join(f"{row.id}: {each}" for row in rows for each in row.losses).split())
+
+
+def _form_page(request: web.Request, template: str, rows: list[Row], **values: Any) -> web.Response:
+    failed = any(row.errors for row in rows) or values.get("errors")
+    status = HTTPStatus.BAD_REQUEST if failed else HTTPStatus.OK
+    values |= {"rows": rows, "losses": _losses(rows), "F": fields, "failed": failed}
+    return page(request, template, status=status, **values)
+
+
+@routes.get("/setup/axis")
+@guard.reads
+async def axis_form(request: web.Request) -> web.Response:
+    row = Row(request.query.get("new", ""))
+    if axis_id := request.query.get("id"):
+        if not (found := await _axes(request, ids=[axis_id])):
+            raise NotFoundError("id", f"no axis is called {axis_id[:200]!r}")
+        row = Row.of(found[0])
+    return _form_page(request, "setup_axis.html", [row], form={})
+
+
+@routes.post("/setup/axis")
+@guard.writes
+async def save_axis(request: web.Request) -> web.Response:
+    form = pages.texts_of(await pages.posted(request))
+    if await _saved(request, [row := Row.typed(form)], form):
+        return pages.redirect(link("/setup/data", id=row.id, done="saved"))
+    return _form_page(request, "setup_axis.html", [row], form=form)
+
+
+@routes.post("/setup/axis/remove")
+@guard.writes
+async def remove_axis(request: web.Request) -> web.Response:
+    form = pages.texts_of(await pages.posted(request))
+    if not form.get("sure"):
+        raise InputError("", "tick the box to confirm that the axis is to be removed")
+    asked = fleet_pb2.RemoveAxisRequest(id=form.get("id", ""), by=form.get("by", ""))
+    reply = await call(request, "RemoveAxis", asked)
+    return pages.redirect(link("/setup", removed=asked.id, reducer=reply.reducer_number))
+
+
+def _common(rows: list[Row]) -> Texts:
+    """What the known axes agree on. One that lacks a tag has no say in how it is sent."""
+
+    def has_a_say(texts: Texts, name: str) -> bool:
+        block, _, rest = name.partition(".")
+        signal = rest.partition(".")[0]
+        tag = f"signals.{signal if signal in fields.SIGNALS else 'torque'}.tag"
+        return block != "signals" or bool(texts[tag])
+
+    known = [row.was for row in rows if row.was]
+    held = {name: {each[name] for each in known if has_a_say(each, name)} for name in _SHARED}
+    return {name: _MIXED if len(each) > 1 else "".join(each) for name, each in held.items()}
+
+
+@routes.get("/setup/robot")
+@guard.reads
+async def robot_form(request: web.Request) -> web.Response:
+    rows = []
+    if request.query.get("machine"):
+        place = {name: request.query.get(name, "") for name in _PLACE}
+        if not (found := await _axes(request, labels=place)):
+            raise NotFoundError("machine", "no axis is registered at this place")
+        if len(found) > _MOST_AXES:
+            cause = f"has more than {_MOST_AXES} axes; edit them one by one, or import a sheet"
+            raise InputError("machine", cause)
+        rows = sorted(map(Row.of, found), key=lambda row: (len(row.id), row.id))
+    shared, notes = _common(rows), []
+    if name := request.query.get("tags"):
+        asked = setup_pb2.SuggestMachinesRequest(name=name)
+        if not (machines := (await call(request, "SuggestMachines", asked)).machines):
+            raise NotFoundError("tags", "these tags are no longer seen, or an axis has taken them")
+        notes = _fill_in(machines[0], rows, shared)
+    rows = rows or [Row(name=f"J{n + 1}") for n in range(_AXES_OF_A_ROBOT)]
+    return await _robot_page(request, rows, shared, {}, notes)
+
+
+def _fill_in(machine: setup_pb2.SuggestedMachine, rows: list[Row], shared: Texts) -> list[str]:
+    """Gives what the user should check."""
+    axes = list(machine.axes)[:_MOST_AXES]
+    if not rows:
+        rows += [Row(name=each.name or "axis") for each in axes]
+        shared["labels.machine"] = machine.name
+    by_number = {_last_number(row.id or row.name): row for row in rows}
+    numbers = [_last_number(each.name) for each in axes]
+    if len(by_number) == len(rows) and by_number.keys() >= set(numbers):
+        rows = [by_number[number] for number in numbers]
+    elif len(axes) != len(rows):
+        return [f"The axes of {machine.name} do not match these. Pick each tag by itself."]
+    notes = {"The tags were matched by their names. Check each, and its unit, before you save."}
+    said: dict[str, set[str]] = {}
+    for row, axis in zip(rows, axes, strict=True):
+        for tag in axis.tags:
+            at = f"signals.{'motion' if tag.signal in ('speed', 'position') else tag.signal}."
+            row.texts |= {f"{at}tag": tag.seen.tag, f"{at}where": edits.lines_of(tag.where)}
+            said.setdefault(f"{at}unit", set()).add(tag.unit)
+            said.setdefault(f"{at}side", set()).add("motor" if tag.at_motor else "")
+            said.setdefault("signals.on_change", set()).add("true" if tag.on_change else "")
+            notes.add(tag.caution)
+    # Axes that keep their tags would be changed along with these.
+    if not any(shared[name] for name in said if name in shared):
+        shared |= {name: min(each) for name, each in said.items() if len(each) == 1}
+    return sorted(notes - {""}, reverse=True)
+
+
+def _last_number(name: str) -> str:
+    return "".join(re.findall(r"\d+", name)[-1:]).lstrip("0")
+
+
+async def _robot_page(
+    request: web.Request, rows: list[Row], shared: Texts, form: dict[str, str], notes: list[str]
+) -> web.Response:
+    errors = {
+        name: row.errors[name] for row in rows for name in row.errors.keys() & {*_SHARED, "by"}
+    }
+    free = await call(request, "SuggestMachines", setup_pb2.SuggestMachinesRequest())
+    return _form_page(
+        request,
+        "setup_robot.html",
+        rows,
+        shared=shared,
+        errors=errors,
+        mixed={name for name, text in _common(rows).items() if text == _MIXED},
+        MIXED=_MIXED,
+        form=form,
+        notes=notes,
+        machines=[each.name for each in free.machines],
+        place={name: request.query.get(name, "") for name in _PLACE},
+    )
+
+
+@routes.post("/setup/robot")
+@guard.writes
+async def save_robot(request: web.Request) -> web.Response:
+    form = pages.texts_of(await pages.posted(request))
+    count = min(pages.whole_number(form.get("count"), 1), _MOST_AXES) or 1
+    rows = [Row.typed(form, f"axes[{n}].") for n in range(count)]
+    common = _common(rows)
+    shared = {name: form.get(name, common[name]) for name in _SHARED}
+    # A field in which the axes differ leaves each as it is, unless it is filled in.
+    shared |= {n: _MIXED for n in _SHARED if common[n] == _MIXED and _is_empty_box(n, shared[n])}
+    if "more" in form:
+        rows += [Row(name=f"J{count + 1}")] * (count < _MOST_AXES)
+        return await _robot_page(request, rows, shared, form, [])
+    filled = [row for row in rows if row.was or row.texts != BLANK]
+    machine = shared["labels.machine"]
+    for row in filled:
+        row.texts |= {name: text for name, text in shared.items() if text != _MIXED}
+        if not row.was:
+            row.id = row.name and f"{form.get('id_start') or machine}.{row.name}"
+    if not machine:
+        rows[0].errors["labels.machine"] = "is required"
+    elif not filled:
+        rows[0].errors["model"] = "enter the model of at least one axis"
+    elif await _saved(request, filled, form):
+        place = {name: shared[f"labels.{name}"] for name in _PLACE}
+        return pages.redirect(link("/setup", place, saved=len(filled)))
+    return await _robot_page(request, rows, shared, form, [])
+
+
+def _is_empty_box(name: str, text: str) -> bool:
+    return not (text or fields.FIELDS[name].choices)
