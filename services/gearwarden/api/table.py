@@ -5,7 +5,7 @@ from http import HTTPStatus
 from grpc import StatusCode
 
 from gearwarden import errors
-from gearwarden.api import alerts, catalog, fleet, notify, selection, sources
+from gearwarden.api import alerts, catalog, fleet, notify, selection, setup, sources
 
 CALLS = [
     *selection.CALLS,
@@ -14,6 +14,7 @@ CALLS = [
     *alerts.CALLS,
     *sources.CALLS,
     *notify.CALLS,
+    *setup.CALLS,
 ]
 
 _STATUSES: dict[type, tuple[StatusCode, HTTPStatus]] = {

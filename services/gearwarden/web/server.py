@@ -21,6 +21,7 @@ from gearwarden.web import (
     metrics,
     pages,
     probes,
+    setup,
     trace_form,
 )
 from gearwarden.web.state import SETTINGS, STORE
@@ -28,6 +29,16 @@ from gearwarden.web.urgency import FleetReader
 
 # A result's link holds its whole duty, and the models to compare follow it.
 _LONGEST_REQUEST_LINE = configurator.LONGEST_LINK + 2000
+_ROUTED = (
+    probes,
+    metrics,
+    pages,
+    fleet_page,
+    axis_page,
+    alerts_page,
+    configurator,
+    setup,
+)
 
 
 def web_app(settings: Settings, store: Store) -> web.Application:
@@ -39,7 +50,7 @@ def web_app(settings: Settings, store: Store) -> web.Application:
     app[configurator.READING] = asyncio.Semaphore(trace_form.READ_AT_ONCE)
     guard.install(app)
     json_api.install(app)
-    for module in (probes, metrics, pages, fleet_page, axis_page, alerts_page, configurator):
+    for module in _ROUTED:
         app.add_routes(module.routes)
     return app
 
