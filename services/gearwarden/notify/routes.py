@@ -16,6 +16,7 @@ from gearwarden.document import Document, read_document
 from gearwarden.document.textfile import read_bytes
 from gearwarden.errors import InputError
 from gearwarden.ledger.alerting.alerts import SEVERITY_RANK, Alert
+from gearwarden.ledger.alerting.kinds import kind_of
 from gearwarden.rulebook.schema import Severity
 from gearwarden.schema import FormatVersion, Location, Slug, Strict
 
@@ -96,6 +97,8 @@ class Route(Strict):
     teams_file: Path | None = None
 
     def takes(self, alert: Alert) -> bool:
+        if kind_of(alert) == "old_warranty":
+            return False
         return SEVERITY_RANK[alert.severity] >= SEVERITY_RANK[self.severity] and all(
             alert.labels.get(name) in values for name, values in self.labels.items()
         )

@@ -86,8 +86,7 @@ def test_a_storm_is_one_mail_although_the_worker_that_gathered_it_stops(plant, s
         start(server, route | AT_ONCE)
         eventually(plant.is_delivered)
     [body] = [mail.get_content() for mail in server.to(ANN)]
-    raised = [e.event.alert for e in plant.entries() if e.event.alert.severity != "info"]
-    assert body.startswith(f"{len({alert.id for alert in raised})} alerts:")
+    assert body.startswith("21 incidents:")
     crash = body[body.index("crashed (") : body.index("axis?id=crashed")]
     assert body.index("crashed (") < body.index("worn0 (")
     assert crash.index("833 Nm") < crash.lower().index("warranty")

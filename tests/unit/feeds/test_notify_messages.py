@@ -106,7 +106,7 @@ def test_a_storm_leads_with_its_cause_and_its_worst_axis():
     silent = [alert(f"j{n}", "No data") for n in range(2000)]
     crash = [alert("z", "Shock"), alert("z", "Damage", "critical")]
     digest = digest_of([*silent, *crash, alert("", "A source has stalled")], LINK)
-    assert digest.subject == "[Gearwarden] Critical: Damage on z, and 2,002 more alerts"
+    assert digest.subject == "[Gearwarden] Critical: Damage on z, and 2,001 more incidents"
     assert "2,000 warning: No data" in digest.body
     places = [digest.body.index(t) for t in ("stalled: 500", "Shock: 500", "Damage: 500", "j0 (")]
     assert places == sorted(places)
@@ -128,11 +128,14 @@ def test_any_message_is_bounded_and_accounts_for_every_alert(text, axes, each):
     ]
     digest = digest_of(alerts, LINK)
     left = re.search(r"Not shown here: (\d+) more", digest.body)
-    assert digest.body.count("\n  Warning, ") + (int(left[1]) if left else 0) == len(alerts)
+    shown = digest.body.count("Open the incident")
+    assert shown + (int(left[1]) if left else 0) == axes
+    cut = sum(map(int, re.findall(r"And (\d+) more", digest.body)))
+    assert digest.body.count("\n    Warning, ") + cut == shown * each
     assert len(digest.body) <= 7000
     assert len(digest.subject) <= 150
     assert (digest.subject + digest.body.replace("\n", "")).isprintable()
-    assert digest.body.endswith(f"{LINK}/alerts")
+    assert digest.body.endswith(f"{LINK}/incidents")
 
 
 def test_mail_logs_in_over_tls_and_users_text_stays_text(tmp_path, tls):
@@ -179,7 +182,7 @@ def test_slack_and_teams_get_text_that_cannot_mention_or_link(tmp_path, tls):
     assert [run["type"] for run in runs] == ["TextRun"] * 2
     assert all(HOSTILE[:40] in run["text"] for run in runs)
     assert "entities" not in card["msteams"]
-    assert card["actions"][0]["url"] == f"{LINK}/alerts"
+    assert card["actions"][0]["url"] == f"{LINK}/incidents"
 
 
 def test_a_failure_has_a_cause_and_no_secret_reaches_the_log(tmp_path, tls, caplog, monkeypatch):
