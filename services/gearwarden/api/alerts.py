@@ -3,12 +3,15 @@
 import time
 from collections.abc import AsyncIterator, Callable
 
+from google.protobuf.timestamp_pb2 import Timestamp
+
 from gearwarden.api.calls import Context, Quiet, calls_of
 from gearwarden.api.fleet import ledger_in
 from gearwarden.errors import ConflictError, InputError, NotFoundError
 from gearwarden.ledger import stored
 from gearwarden.ledger.alerting.alertbook import AlertBook
 from gearwarden.ledger.alerting.alerts import Alert, event_id
+from gearwarden.ledger.alerting.kinds import kind_of
 from gearwarden.ledger.status import urgency
 from gearwarden.ledger.stored import Fields
 from gearwarden.load.samples import DAY_NS, SECOND_NS
@@ -28,22 +31,28 @@ _LONGEST_NOTE = 2000
 async def list_alerts(context: Context, request: pb.ListAlertsRequest) -> pb.ListAlertsResponse:
     alerts = {alert.id: alert for alert in await context.store.alerts.open()}
     if not request.states or pb.ALERT_STATE_RESOLVED in request.states:
-        alerts |= {alert.id: alert for alert in await _resolved(context, request.filter)}
+        alerts |= {alert.id: alert for alert in await resolved_alerts(context, request.filter)}
     chosen = [
         alert
         for alert in sorted(alerts.values(), key=urgency)
         if passes(alert, request.filter)
         and (not request.states or state_of(alert) in request.states)
     ]
+    count = len(chosen)
+    if request.without_old_warranties:
+        chosen = [alert for alert in chosen if kind_of(alert) != "old_warranty"]
     shown, token = translation.page(
         request.page_token, request.page_size, MOST_ALERTS_IN_PAGE, len(chosen)
     )
     return pb.ListAlertsResponse(
-        alerts=map(alert_message, chosen[shown]), next_page_token=token, total_count=len(chosen)
+        alerts=map(alert_message, chosen[shown]),
+        next_page_token=token,
+        total_count=len(chosen),
+        old_warranties=count - len(chosen),
     )
 
 
-async def _resolved(context: Context, wanted: pb.AlertFilter) -> list[Alert]:
+async def resolved_alerts(context: Context, wanted: pb.AlertFilter) -> list[Alert]:
     store = context.store
     if not wanted.axis_ids:
         return await store.alerts.latest_resolved(RESOLVED_LISTED)
@@ -88,7 +97,7 @@ def _news(alert: Alert, kind: str, cursor: str) -> pb.WatchAlertsResponse:
 async def acknowledge_alert(
     context: Context, request: pb.AcknowledgeAlertRequest
 ) -> pb.AcknowledgeAlertResponse:
-    by, note = context.author(request.by), _note(request.note)
+    by, note = context.author(request.by), checked_note(request.note)
     alert = await _still_open(context, request.id)
     if alert.axis_id == NO_AXIS:
         alert = await SiteAlerts(context.store.connection).acknowledge(alert, by, note)
@@ -100,10 +109,8 @@ async def acknowledge_alert(
 
 
 async def shelve_alert(context: Context, request: pb.ShelveAlertRequest) -> pb.ShelveAlertResponse:
-    by, note = context.author(request.by), _note(request.note)
-    until_ns = request.until.seconds * SECOND_NS + request.until.nanos
-    if not 0 < until_ns - time.time_ns() <= _LONGEST_SHELVING_NS:
-        raise InputError("until", "must lie in the future, by a year at most")
+    by, note = context.author(request.by), checked_note(request.note)
+    until_ns = shelving_end_ns(request.until)
     alert = await _still_open(context, request.id)
     if alert.axis_id == NO_AXIS:
         alert = await SiteAlerts(context.store.connection).shelve(alert, until_ns, by, note)
@@ -114,7 +121,14 @@ async def shelve_alert(context: Context, request: pb.ShelveAlertRequest) -> pb.S
     return pb.ShelveAlertResponse(alert=alert_message(alert))
 
 
-def _note(note: str) -> str:
+def shelving_end_ns(until: Timestamp) -> int:
+    until_ns = until.seconds * SECOND_NS + until.nanos
+    if not 0 < until_ns - time.time_ns() <= _LONGEST_SHELVING_NS:
+        raise InputError("until", "must lie in the future, by a year at most")
+    return until_ns
+
+
+def checked_note(note: str) -> str:
     if len(note) > _LONGEST_NOTE:
         raise InputError("note", f"is longer than {_LONGEST_NOTE:,} characters")
     return note

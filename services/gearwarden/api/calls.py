@@ -93,6 +93,7 @@ def _audited(action: str, handler: Handler) -> Handler:
             outcome = "rejected" if isinstance(error, InputError) else outcome
             raise
         finally:
+            context.store.plant.expire()
             facts = {
                 "action": action,
                 "subject": _subject(request)[:_LONGEST_NAME],

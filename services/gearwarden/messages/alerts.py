@@ -9,7 +9,7 @@ def alert_message(alert: Alert) -> pb.Alert:
     return pb.Alert(
         id=alert.id,
         rule=alert.rule,
-        severity=pb.Severity.Value(f"SEVERITY_{alert.severity.upper()}"),
+        severity=severity_of(alert.severity),
         state=state_of(alert),
         axis_id=alert.axis_id,
         model=alert.model,
@@ -33,6 +33,10 @@ def alert_message(alert: Alert) -> pb.Alert:
         catalog_hash=alert.catalog_hash,
         sequence=alert.sequence,
     )
+
+
+def severity_of(name: str) -> pb.Severity.ValueType:
+    return pb.Severity.Value(f"SEVERITY_{(name or 'unspecified').upper()}")
 
 
 def state_of(alert: Alert) -> pb.AlertState.ValueType:

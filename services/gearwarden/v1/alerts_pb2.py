@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1agearwarden/v1/alerts.proto\x12\rgearwarden.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xee\x05\n\x05\x41lert\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04rule\x18\x02 \x01(\t\x12)\n\x08severity\x18\x03 \x01(\x0e\x32\x17.gearwarden.v1.Severity\x12(\n\x05state\x18\x04 \x01(\x0e\x32\x19.gearwarden.v1.AlertState\x12\x0f\n\x07\x61xis_id\x18\x05 \x01(\t\x12\r\n\x05model\x18\x06 \x01(\t\x12\r\n\x05title\x18\x07 \x01(\t\x12\x0f\n\x07message\x18\x08 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\t \x01(\t\x12\x0e\n\x06source\x18\n \x01(\t\x12\x12\n\x05value\x18\x0b \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05limit\x18\x0c \x01(\x01H\x01\x88\x01\x01\x12\x0c\n\x04unit\x18\r \x01(\t\x12-\n\traised_at\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x30\n\x0clast_seen_at\x18\x0f \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bresolved_at\x18\x10 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x33\n\x0f\x61\x63knowledged_at\x18\x11 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x31\n\rshelved_until\x18\x12 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x0boccurrences\x18\x13 \x01(\r\x12\x12\n\nhandled_by\x18\x14 \x01(\t\x12\x0c\n\x04note\x18\x15 \x01(\t\x12\x30\n\x06labels\x18\x16 \x03(\x0b\x32 .gearwarden.v1.Alert.LabelsEntry\x12\x12\n\nrules_hash\x18\x17 \x01(\t\x12\x14\n\x0c\x63\x61talog_hash\x18\x18 \x01(\t\x12\x10\n\x08sequence\x18\x19 \x01(\r\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x08\n\x06_valueB\x08\n\x06_limit\"\xc4\x01\n\x0b\x41lertFilter\x12\x10\n\x08\x61xis_ids\x18\x01 \x03(\t\x12\r\n\x05rules\x18\x02 \x03(\t\x12-\n\x0cmin_severity\x18\x03 \x01(\x0e\x32\x17.gearwarden.v1.Severity\x12\x36\n\x06labels\x18\x04 \x03(\x0b\x32&.gearwarden.v1.AlertFilter.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x91\x01\n\x11ListAlertsRequest\x12*\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x1a.gearwarden.v1.AlertFilter\x12)\n\x06states\x18\x02 \x03(\x0e\x32\x19.gearwarden.v1.AlertState\x12\x11\n\tpage_size\x18\x03 \x01(\r\x12\x12\n\npage_token\x18\x04 \x01(\t\"h\n\x12ListAlertsResponse\x12$\n\x06\x61lerts\x18\x01 \x03(\x0b\x32\x14.gearwarden.v1.Alert\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x13\n\x0btotal_count\x18\x03 \x01(\r\"b\n\x12WatchAlertsRequest\x12*\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x1a.gearwarden.v1.AlertFilter\x12\x0e\n\x06\x63ursor\x18\x02 \x01(\t\x12\x10\n\x08only_new\x18\x03 \x01(\x08\"k\n\x13WatchAlertsResponse\x12#\n\x05\x61lert\x18\x01 \x01(\x0b\x32\x14.gearwarden.v1.Alert\x12\x10\n\x08\x65vent_id\x18\x02 \x01(\t\x12\r\n\x05\x65vent\x18\x03 \x01(\t\x12\x0e\n\x06\x63ursor\x18\x04 \x01(\t\"?\n\x17\x41\x63knowledgeAlertRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04note\x18\x02 \x01(\t\x12\n\n\x02\x62y\x18\x03 \x01(\t\"?\n\x18\x41\x63knowledgeAlertResponse\x12#\n\x05\x61lert\x18\x01 \x01(\x0b\x32\x14.gearwarden.v1.Alert\"e\n\x12ShelveAlertRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12)\n\x05until\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04note\x18\x03 \x01(\t\x12\n\n\x02\x62y\x18\x04 \x01(\t\":\n\x13ShelveAlertResponse\x12#\n\x05\x61lert\x18\x01 \x01(\x0b\x32\x14.gearwarden.v1.Alert*d\n\x08Severity\x12\x18\n\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x11\n\rSEVERITY_INFO\x10\x01\x12\x14\n\x10SEVERITY_WARNING\x10\x02\x12\x15\n\x11SEVERITY_CRITICAL\x10\x03*\xab\x01\n\nAlertState\x12\x1b\n\x17\x41LERT_STATE_UNSPECIFIED\x10\x00\x12\x17\n\x13\x41LERT_STATE_PENDING\x10\x01\x12\x16\n\x12\x41LERT_STATE_FIRING\x10\x02\x12\x1c\n\x18\x41LERT_STATE_ACKNOWLEDGED\x10\x03\x12\x17\n\x13\x41LERT_STATE_SHELVED\x10\x04\x12\x18\n\x14\x41LERT_STATE_RESOLVED\x10\x05\x32\xf5\x02\n\rAlertsService\x12Q\n\nListAlerts\x12 .gearwarden.v1.ListAlertsRequest\x1a!.gearwarden.v1.ListAlertsResponse\x12V\n\x0bWatchAlerts\x12!.gearwarden.v1.WatchAlertsRequest\x1a\".gearwarden.v1.WatchAlertsResponse0\x01\x12\x63\n\x10\x41\x63knowledgeAlert\x12&.gearwarden.v1.AcknowledgeAlertRequest\x1a\'.gearwarden.v1.AcknowledgeAlertResponse\x12T\n\x0bShelveAlert\x12!.gearwarden.v1.ShelveAlertRequest\x1a\".gearwarden.v1.ShelveAlertResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1agearwarden/v1/alerts.proto\x12\rgearwarden.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xee\x05\n\x05\x41lert\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04rule\x18\x02 \x01(\t\x12)\n\x08severity\x18\x03 \x01(\x0e\x32\x17.gearwarden.v1.Severity\x12(\n\x05state\x18\x04 \x01(\x0e\x32\x19.gearwarden.v1.AlertState\x12\x0f\n\x07\x61xis_id\x18\x05 \x01(\t\x12\r\n\x05model\x18\x06 \x01(\t\x12\r\n\x05title\x18\x07 \x01(\t\x12\x0f\n\x07message\x18\x08 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\t \x01(\t\x12\x0e\n\x06source\x18\n \x01(\t\x12\x12\n\x05value\x18\x0b \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05limit\x18\x0c \x01(\x01H\x01\x88\x01\x01\x12\x0c\n\x04unit\x18\r \x01(\t\x12-\n\traised_at\x18\x0e \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x30\n\x0clast_seen_at\x18\x0f \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bresolved_at\x18\x10 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x33\n\x0f\x61\x63knowledged_at\x18\x11 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x31\n\rshelved_until\x18\x12 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x0boccurrences\x18\x13 \x01(\r\x12\x12\n\nhandled_by\x18\x14 \x01(\t\x12\x0c\n\x04note\x18\x15 \x01(\t\x12\x30\n\x06labels\x18\x16 \x03(\x0b\x32 .gearwarden.v1.Alert.LabelsEntry\x12\x12\n\nrules_hash\x18\x17 \x01(\t\x12\x14\n\x0c\x63\x61talog_hash\x18\x18 \x01(\t\x12\x10\n\x08sequence\x18\x19 \x01(\r\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x08\n\x06_valueB\x08\n\x06_limit\"\xc4\x01\n\x0b\x41lertFilter\x12\x10\n\x08\x61xis_ids\x18\x01 \x03(\t\x12\r\n\x05rules\x18\x02 \x03(\t\x12-\n\x0cmin_severity\x18\x03 \x01(\x0e\x32\x17.gearwarden.v1.Severity\x12\x36\n\x06labels\x18\x04 \x03(\x0b\x32&.gearwarden.v1.AlertFilter.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xb1\x01\n\x11ListAlertsRequest\x12*\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x1a.gearwarden.v1.AlertFilter\x12)\n\x06states\x18\x02 \x03(\x0e\x32\x19.gearwarden.v1.AlertState\x12\x11\n\tpage_size\x18\x03 \x01(\r\x12\x12\n\npage_token\x18\x04 \x01(\t\x12\x1e\n\x16without_old_warranties\x18\x05 \x01(\x08\"\x80\x01\n\x12ListAlertsResponse\x12$\n\x06\x61lerts\x18\x01 \x03(\x0b\x32\x14.gearwarden.v1.Alert\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x13\n\x0btotal_count\x18\x03 \x01(\r\x12\x16\n\x0eold_warranties\x18\x04 \x01(\r\"b\n\x12WatchAlertsRequest\x12*\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x1a.gearwarden.v1.AlertFilter\x12\x0e\n\x06\x63ursor\x18\x02 \x01(\t\x12\x10\n\x08only_new\x18\x03 \x01(\x08\"k\n\x13WatchAlertsResponse\x12#\n\x05\x61lert\x18\x01 \x01(\x0b\x32\x14.gearwarden.v1.Alert\x12\x10\n\x08\x65vent_id\x18\x02 \x01(\t\x12\r\n\x05\x65vent\x18\x03 \x01(\t\x12\x0e\n\x06\x63ursor\x18\x04 \x01(\t\"?\n\x17\x41\x63knowledgeAlertRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04note\x18\x02 \x01(\t\x12\n\n\x02\x62y\x18\x03 \x01(\t\"?\n\x18\x41\x63knowledgeAlertResponse\x12#\n\x05\x61lert\x18\x01 \x01(\x0b\x32\x14.gearwarden.v1.Alert\"e\n\x12ShelveAlertRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12)\n\x05until\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04note\x18\x03 \x01(\t\x12\n\n\x02\x62y\x18\x04 \x01(\t\":\n\x13ShelveAlertResponse\x12#\n\x05\x61lert\x18\x01 \x01(\x0b\x32\x14.gearwarden.v1.Alert*d\n\x08Severity\x12\x18\n\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x11\n\rSEVERITY_INFO\x10\x01\x12\x14\n\x10SEVERITY_WARNING\x10\x02\x12\x15\n\x11SEVERITY_CRITICAL\x10\x03*\xab\x01\n\nAlertState\x12\x1b\n\x17\x41LERT_STATE_UNSPECIFIED\x10\x00\x12\x17\n\x13\x41LERT_STATE_PENDING\x10\x01\x12\x16\n\x12\x41LERT_STATE_FIRING\x10\x02\x12\x1c\n\x18\x41LERT_STATE_ACKNOWLEDGED\x10\x03\x12\x17\n\x13\x41LERT_STATE_SHELVED\x10\x04\x12\x18\n\x14\x41LERT_STATE_RESOLVED\x10\x05\x32\xf5\x02\n\rAlertsService\x12Q\n\nListAlerts\x12 .gearwarden.v1.ListAlertsRequest\x1a!.gearwarden.v1.ListAlertsResponse\x12V\n\x0bWatchAlerts\x12!.gearwarden.v1.WatchAlertsRequest\x1a\".gearwarden.v1.WatchAlertsResponse0\x01\x12\x63\n\x10\x41\x63knowledgeAlert\x12&.gearwarden.v1.AcknowledgeAlertRequest\x1a\'.gearwarden.v1.AcknowledgeAlertResponse\x12T\n\x0bShelveAlert\x12!.gearwarden.v1.ShelveAlertRequest\x1a\".gearwarden.v1.ShelveAlertResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,10 +36,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ALERT_LABELSENTRY']._serialized_options = b'8\001'
   _globals['_ALERTFILTER_LABELSENTRY']._loaded_options = None
   _globals['_ALERTFILTER_LABELSENTRY']._serialized_options = b'8\001'
-  _globals['_SEVERITY']._serialized_start=1786
-  _globals['_SEVERITY']._serialized_end=1886
-  _globals['_ALERTSTATE']._serialized_start=1889
-  _globals['_ALERTSTATE']._serialized_end=2060
+  _globals['_SEVERITY']._serialized_start=1843
+  _globals['_SEVERITY']._serialized_end=1943
+  _globals['_ALERTSTATE']._serialized_start=1946
+  _globals['_ALERTSTATE']._serialized_end=2117
   _globals['_ALERT']._serialized_start=79
   _globals['_ALERT']._serialized_end=829
   _globals['_ALERT_LABELSENTRY']._serialized_start=764
@@ -49,21 +49,21 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ALERTFILTER_LABELSENTRY']._serialized_start=764
   _globals['_ALERTFILTER_LABELSENTRY']._serialized_end=809
   _globals['_LISTALERTSREQUEST']._serialized_start=1031
-  _globals['_LISTALERTSREQUEST']._serialized_end=1176
-  _globals['_LISTALERTSRESPONSE']._serialized_start=1178
-  _globals['_LISTALERTSRESPONSE']._serialized_end=1282
-  _globals['_WATCHALERTSREQUEST']._serialized_start=1284
-  _globals['_WATCHALERTSREQUEST']._serialized_end=1382
-  _globals['_WATCHALERTSRESPONSE']._serialized_start=1384
-  _globals['_WATCHALERTSRESPONSE']._serialized_end=1491
-  _globals['_ACKNOWLEDGEALERTREQUEST']._serialized_start=1493
-  _globals['_ACKNOWLEDGEALERTREQUEST']._serialized_end=1556
-  _globals['_ACKNOWLEDGEALERTRESPONSE']._serialized_start=1558
-  _globals['_ACKNOWLEDGEALERTRESPONSE']._serialized_end=1621
-  _globals['_SHELVEALERTREQUEST']._serialized_start=1623
-  _globals['_SHELVEALERTREQUEST']._serialized_end=1724
-  _globals['_SHELVEALERTRESPONSE']._serialized_start=1726
-  _globals['_SHELVEALERTRESPONSE']._serialized_end=1784
-  _globals['_ALERTSSERVICE']._serialized_start=2063
-  _globals['_ALERTSSERVICE']._serialized_end=2436
+  _globals['_LISTALERTSREQUEST']._serialized_end=1208
+  _globals['_LISTALERTSRESPONSE']._serialized_start=1211
+  _globals['_LISTALERTSRESPONSE']._serialized_end=1339
+  _globals['_WATCHALERTSREQUEST']._serialized_start=1341
+  _globals['_WATCHALERTSREQUEST']._serialized_end=1439
+  _globals['_WATCHALERTSRESPONSE']._serialized_start=1441
+  _globals['_WATCHALERTSRESPONSE']._serialized_end=1548
+  _globals['_ACKNOWLEDGEALERTREQUEST']._serialized_start=1550
+  _globals['_ACKNOWLEDGEALERTREQUEST']._serialized_end=1613
+  _globals['_ACKNOWLEDGEALERTRESPONSE']._serialized_start=1615
+  _globals['_ACKNOWLEDGEALERTRESPONSE']._serialized_end=1678
+  _globals['_SHELVEALERTREQUEST']._serialized_start=1680
+  _globals['_SHELVEALERTREQUEST']._serialized_end=1781
+  _globals['_SHELVEALERTRESPONSE']._serialized_start=1783
+  _globals['_SHELVEALERTRESPONSE']._serialized_end=1841
+  _globals['_ALERTSSERVICE']._serialized_start=2120
+  _globals['_ALERTSSERVICE']._serialized_end=2493
 # @@protoc_insertion_point(module_scope)

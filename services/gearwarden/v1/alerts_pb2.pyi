@@ -150,7 +150,7 @@ class Alert(_message.Message):
     action: _builtins.str
     """What to do."""
     source: _builtins.str
-    """The catalogue and its section."""
+    """The catalog and its section."""
     value: _builtins.float
     """The worst reading."""
     limit: _builtins.float
@@ -307,10 +307,13 @@ class ListAlertsRequest(_message.Message):
     STATES_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    WITHOUT_OLD_WARRANTIES_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     """At most 1,000, the default."""
     page_token: _builtins.str
     """From the previous page."""
+    without_old_warranties: _builtins.bool
+    """Leaves out the end of a warranty that had ended before its axis was added."""
     @_builtins.property
     def filter(self) -> Global___AlertFilter:
         """Everything, if left out."""
@@ -326,10 +329,11 @@ class ListAlertsRequest(_message.Message):
         states: _abc.Iterable[Global___AlertState.ValueType] | None = ...,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
+        without_old_warranties: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "states", b"states"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "states", b"states", "without_old_warranties", b"without_old_warranties"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -344,10 +348,13 @@ class ListAlertsResponse(_message.Message):
     ALERTS_FIELD_NUMBER: _builtins.int
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     TOTAL_COUNT_FIELD_NUMBER: _builtins.int
+    OLD_WARRANTIES_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     """Empty on the last page."""
     total_count: _builtins.int
     """On all the pages."""
+    old_warranties: _builtins.int
+    """How many `without_old_warranties` has left out."""
     @_builtins.property
     def alerts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Alert]:
         """The alerts of this page."""
@@ -358,10 +365,11 @@ class ListAlertsResponse(_message.Message):
         alerts: _abc.Iterable[Global___Alert] | None = ...,
         next_page_token: _builtins.str = ...,
         total_count: _builtins.int = ...,
+        old_warranties: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alerts", b"alerts", "next_page_token", b"next_page_token", "total_count", b"total_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alerts", b"alerts", "next_page_token", b"next_page_token", "old_warranties", b"old_warranties", "total_count", b"total_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
