@@ -5,7 +5,7 @@ from http import HTTPStatus
 from grpc import StatusCode
 
 from gearwarden import errors
-from gearwarden.api import alerts, catalog, fleet, notify, selection, setup, sources
+from gearwarden.api import alerts, catalog, fleet, notify, plant, selection, setup, sources
 
 CALLS = [
     *selection.CALLS,
@@ -15,6 +15,7 @@ CALLS = [
     *sources.CALLS,
     *notify.CALLS,
     *setup.CALLS,
+    *plant.CALLS,
 ]
 
 _STATUSES: dict[type, tuple[StatusCode, HTTPStatus]] = {

@@ -36,6 +36,8 @@ _COMMANDS = {
     "token": ("token", "Make tokens for the API and the web pages."),
     "axes": ("axes", "Register axes, see their ledgers and record service."),
     "replay": ("replay", "Publish a recording to Kafka, and wait until it is counted."),
+    "plant": ("plant", "Show the sites, lines and machines with their worst status."),
+    "incidents": ("incidents", "List, acknowledge and shelve incidents."),
     "alerts": ("alerts", "List, watch, acknowledge and shelve alerts."),
     "notify": ("notify", "Test the messages by mail, Slack and Teams."),
     "report": ("report", "Write a sizing report or a warranty dossier, to print."),
