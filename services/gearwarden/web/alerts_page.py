@@ -63,23 +63,22 @@ def _listing(wanted: dict[str, str]) -> pb.ListAlertsRequest:
 @guard.reads
 async def alerts(request: web.Request) -> web.Response:
     wanted, errors = _wanted(request), {}
-    paging = Paging(max(pages.whole_number(request.query.get("page"), 1), 1), ALERTS_IN_PAGE, 0)
     try:
         listing = _listing(wanted)
-        listing.page_size = ALERTS_IN_PAGE
-        listing.page_token = str(min(paging.shown.start, 10**8))
-        reply = await call(request, "ListAlerts", listing)
-        paging = Paging.of(request, ALERTS_IN_PAGE, reply.total_count)
-        if reply.total_count and not reply.alerts:
-            listing.page_token = str(paging.shown.start)
-            reply = await call(request, "ListAlerts", listing)
+        # Whoever asks for a state, an axis or a rule gets all that there is.
+        listing.without_old_warranties = wanted["state"] in ("", "open") and not (
+            wanted["axis"] or wanted["rule"]
+        )
+        reply, paging = await pages.paged(request, "ListAlerts", listing, ALERTS_IN_PAGE)
     except InputError as error:
         reply, errors = pb.ListAlertsResponse(), {error.place: error.cause}
+        paging = Paging(1, ALERTS_IN_PAGE, 0)
     return page(
         request,
         "alerts.html",
         status=400 if errors else 200,
         alerts=reply.alerts,
+        old_warranties=reply.old_warranties,
         paging=paging,
         wanted=wanted,
         errors=errors,

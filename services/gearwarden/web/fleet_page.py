@@ -1,19 +1,22 @@
-"""The fleet, the most urgent axis first."""
+"""The plant: its tree, and its axes with the most urgent first."""
 
 import asyncio
-from collections import Counter
+from typing import Any
 
 from aiohttp import web
 
+from gearwarden.api.plant import chosen_rows
+from gearwarden.ledger.places import LEVELS
 from gearwarden.reports.spreadsheets import fleet_csv
-from gearwarden.web import guard
-from gearwarden.web.pages import Paging, download, is_monitored, label_in, page
+from gearwarden.v1 import plant_pb2 as pb
+from gearwarden.web import guard, pages
 from gearwarden.web.state import STORE
-from gearwarden.web.urgency import CONDITIONS, FleetReader, Row
+from gearwarden.web.urgency import FleetReader
 
 FLEET = web.AppKey("fleet", FleetReader)
 AXES_IN_PAGE = 50
-_MOST_LABELS_OFFERED = 300
+# A first click on these puts the highest value first, as it is the worst.
+_HIGHEST_FIRST = ("life", "temperature")
 
 routes = web.RouteTableDef()
 
@@ -21,46 +24,55 @@ routes = web.RouteTableDef()
 @routes.get("/")
 @guard.reads
 async def fleet(request: web.Request) -> web.Response:
-    ranking = await request.app[FLEET].ranking()
-    wanted = {
-        "q": request.query.get("q", ""),
-        "label": [each for each in dict.fromkeys(request.query.getall("label", [])) if each],
-        "condition": request.query.get("condition", ""),
-    }
-    found = ranking.matching(*_search(request))
-    rows = _in_condition(request, found)
-    paging, counts = (
-        Paging.of(request, AXES_IN_PAGE, len(rows)),
-        Counter(r.condition for r in found),
-    )
-    return page(
+    asked = _asked(request)
+    reply, paging = await pages.paged(request, "GetPlant", asked, AXES_IN_PAGE)
+    narrowed = {"q": asked.search, "label": list(asked.labels)}
+    wanted: dict[str, Any] = pages.place_query(asked.place) | narrowed
+    wanted |= {"status": asked.status, "condition": asked.condition, "sort": asked.sort_by}
+    wanted["order"] = "descending" if asked.descending else ""
+    return pages.page(
         request,
         "fleet.html",
-        rows=rows[paging.shown],
+        plant=reply,
         paging=paging,
         wanted=wanted,
-        fleet_size=len(ranking.rows),
-        counts={condition: counts[condition] for condition in CONDITIONS},
-        labels=["=".join(label) for label in sorted(ranking.labels[:_MOST_LABELS_OFFERED])],
+        trail=_trail(reply.tree, asked.place),
+        highest_first=_HIGHEST_FIRST,
         unregistered=sorted(await request.app[STORE].presence.unregistered()),
-        monitored=await is_monitored(request),
+        monitored=await pages.is_monitored(request),
     )
 
 
 @routes.get("/fleet.csv")
 @guard.reads
 async def export(request: web.Request) -> web.Response:
-    ranking = await request.app[FLEET].ranking()
-    rows = _in_condition(request, ranking.matching(*_search(request)))
+    rows = chosen_rows(await request.app[STORE].plant.read(), _asked(request))[-1]
     text = await asyncio.to_thread(fleet_csv, [row.axis for row in rows])
-    return download(text, "fleet.csv", "text/csv")
+    return pages.download(text, "fleet.csv", "text/csv")
 
 
-def _search(request: web.Request) -> tuple[str, list[tuple[str, str]]]:
-    labels = {label_in(each) for each in request.query.getall("label", []) if each}
-    return request.query.get("q", "")[:200], list(labels)
+def _asked(request: web.Request) -> pb.GetPlantRequest:
+    query = request.query
+    return pb.GetPlantRequest(
+        place=pages.place_in_query(request),
+        search=query.get("q", ""),
+        labels=dict.fromkeys(filter(None, query.getall("label", []))),
+        status=query.get("status", ""),
+        condition=query.get("condition", ""),
+        sort_by=query.get("sort", ""),
+        descending=query.get("order") == "descending",
+        folded=True,
+    )
 
 
-def _in_condition(request: web.Request, rows: list[Row]) -> list[Row]:
-    condition = request.query.get("condition")
-    return [row for row in rows if row.condition == condition] if condition else rows
+def _trail(branch: pb.PlantBranch, place: pb.PlantPlace) -> list[pb.PlantBranch]:
+    """The branches from the root to the place. It is empty if no single branch is that place."""
+
+    def names(of: pb.PlantPlace) -> dict[str, str]:
+        named = {level: getattr(of, level) for level in LEVELS if getattr(of, level)}
+        return named | dict.fromkeys(of.without, "")
+
+    if names(place).items() <= names(branch.place).items():
+        return [branch]
+    trails = list(filter(None, (_trail(child, place) for child in branch.children)))
+    return [branch, *trails[0]] if len(trails) == 1 else []

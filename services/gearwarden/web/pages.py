@@ -12,7 +12,10 @@ from aiohttp import web
 
 from gearwarden.api.table import CALLS
 from gearwarden.errors import InputError, NotFoundError
+from gearwarden.ledger.places import LEVELS
+from gearwarden.messages.plant import labels_in
 from gearwarden.reports import rendering
+from gearwarden.v1.plant_pb2 import PlantPlace
 from gearwarden.web import guard
 from gearwarden.web.state import STORE
 
@@ -65,6 +68,7 @@ def link(path: str, *base: Mapping[str, Any], **changes: Any) -> str:
 _TEMPLATES = rendering.environment(_HERE / "templates")
 _TEMPLATES.globals |= {
     "link": link,
+    "place_query": lambda place: place_query(place),
     "zip": zip,
     "asset": lambda name: f"/static/{name}?v={_assets()[name][1]}",
 }
@@ -126,10 +130,30 @@ def whole_number(text: str | None, otherwise: int) -> int:
 
 
 def label_in(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise InputError("label", f"should be NAME=VALUE, not {text[:100]!r}")
-    return name, value
+    return labels_in([text]).pop()
+
+
+def place_query(place: PlantPlace) -> dict[str, Any]:
+    """For `link`."""
+    return {level: getattr(place, level) for level in LEVELS} | {"without": list(place.without)}
+
+
+def place_in_query(request: web.Request) -> PlantPlace:
+    without = dict.fromkeys(filter(None, request.query.getall("without", [])))
+    return PlantPlace(without=without, **{level: request.query.get(level, "") for level in LEVELS})
+
+
+async def paged(request: web.Request, method: str, message: Any, size: int) -> tuple[Any, "Paging"]:
+    """The reply with the page that the address asks for."""
+    number = max(whole_number(request.query.get("page"), 1), 1)
+    start = min((number - 1) * size, 10**8)
+    message.page_size, message.page_token = size, str(start)
+    reply = await call(request, method, message)
+    paging = Paging.of(request, size, reply.total_count)
+    if paging.shown.start != start:
+        message.page_token = str(paging.shown.start)
+        reply = await call(request, method, message)
+    return reply, paging
 
 
 @dataclass(frozen=True)

@@ -119,7 +119,7 @@ function listen() {
   source.onopen = refreshAlerts;
   source.onmessage = ({ data }) => {
     const { event, alert } = JSON.parse(data);
-    document.getElementById("news").textContent = `Alert ${event}: ${alert.title} on ${alert.axis_id}`;
+    document.getElementById("news").textContent = `Alert ${event}: ${alert.title} on ${alert.axis_id || "Gearwarden"}`;
     refreshAlerts();
   };
   source.onerror = () => {
