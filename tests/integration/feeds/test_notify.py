@@ -88,7 +88,7 @@ def test_a_storm_is_one_mail_although_the_worker_that_gathered_it_stops(plant, s
     [body] = [mail.get_content() for mail in server.to(ANN)]
     assert body.startswith("21 incidents:")
     crash = body[body.index("crashed (") : body.index("axis?id=crashed")]
-    assert body.index("crashed (") < body.index("worn0 (")
+    assert body.index("crashed (") < body.index("worn19 (")
     assert crash.index("833 Nm") < crash.lower().index("warranty")
 
 
