@@ -17,6 +17,7 @@ from gearwarden.web import (
     failures,
     fleet_page,
     guard,
+    incidents_page,
     json_api,
     metrics,
     pages,
@@ -25,7 +26,6 @@ from gearwarden.web import (
     trace_form,
 )
 from gearwarden.web.state import SETTINGS, STORE
-from gearwarden.web.urgency import FleetReader
 
 # A result's link holds its whole duty, and the models to compare follow it.
 _LONGEST_REQUEST_LINE = configurator.LONGEST_LINK + 2000
@@ -38,6 +38,7 @@ _ROUTED = (
     alerts_page,
     configurator,
     setup,
+    incidents_page,
 )
 
 
@@ -46,7 +47,6 @@ def web_app(settings: Settings, store: Store) -> web.Application:
         client_max_size=settings.max_message_bytes, middlewares=[failures.explain]
     )
     app[SETTINGS], app[STORE] = settings, store
-    app[fleet_page.FLEET] = FleetReader(store)
     app[configurator.READING] = asyncio.Semaphore(trace_form.READ_AT_ONCE)
     guard.install(app)
     json_api.install(app)
