@@ -1,7 +1,7 @@
 """Reads the tags of a JSON message, as the `readings` of mapping files describe."""
 
 import fnmatch
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from gearwarden.intake.formats.json_tags import time_in
@@ -45,6 +45,11 @@ class Dialects:
                 found.format = reader.name
                 return True
         return False
+
+    def first_for(self, keys: Collection[str]) -> tuple[str, TagShape | None]:
+        """The name and the shape that are tried first on an object with these keys."""
+        tried = (r for r in self._readers if not (r.gate and r.gate.isdisjoint(keys)))
+        return next(((reader.name, reader.shape) for reader in tried), ("", None))
 
 
 class _Reader:

@@ -14,6 +14,7 @@ from gearwarden.intake.messages.gathering import joined, moved_to, take_apart
 from gearwarden.intake.messages.json_values import NS_PER_UNIT, named_like_a_time
 from gearwarden.intake.messages.piece import Message, Piece, Unusable, axis_id_of
 from gearwarden.intake.messages.routing import Router, broker_stamp
+from gearwarden.intake.messages.sound_tags import SoundTags
 from gearwarden.intake.messages.tags import TagDecoder, addressed
 from gearwarden.intake.signals.readings import Readings
 from gearwarden.load.conversion import Conversion
@@ -27,6 +28,7 @@ class Intake:
     ) -> None:
         self._decoder = TagDecoder(settings, mapping)
         self._reshapers: dict[str | None, Reshaper | None] = {}
+        self._sound_tags: dict[str | None, SoundTags] = {}
         self._axes: Mapping[str, Conversion | None] = {}
         self._router = Router(self._axes)
         self.passed_over: dict[str, int] = {}  # by kind
@@ -81,6 +83,10 @@ class Intake:
                 # The usual case, at the least cost.
                 return pieces_in(body, message.key, message.timestamp_ms)
             pieces = self._plain(body, message, own_topic)
+        elif kind == JSON and not reshaper and (sound := self._sound(body, message, format)):
+            pieces, unclaimed = sound
+            self._pass_over("unwanted_tags", unclaimed)
+            return pieces or self._pass_over("unwanted_messages")
         else:
             pieces = self._foreign(content, message, format, own_topic)
         if not own_topic and pieces:
@@ -113,6 +119,19 @@ class Intake:
             return False
         first = document[0] if type(document) is list else document
         return "axis_id" in first or _axis_of(first, message) in self._axes
+
+    def _sound(
+        self, document: Any, message: Message, format: str | None
+    ) -> tuple[list[Piece], int] | None:
+        if format == "json":
+            return None
+        if format not in self._sound_tags:
+            self._sound_tags[format] = SoundTags(self._decoder.dialects_of(format))
+        shown = Readings("json") if self.on_readings else None
+        sound = self._sound_tags[format].read(document, message, self._router, shown)
+        if sound and self.on_readings and shown:
+            self.on_readings(addressed(shown, message))
+        return sound
 
     def _claimed(self, readings: Readings, message: Message) -> list[Piece]:
         pieces, unclaimed = self._router.route(readings, message)

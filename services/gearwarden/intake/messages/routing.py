@@ -46,6 +46,13 @@ class Router:
                     by_node.setdefault(where["id"], set()).add(located.name)
         self.wanted = Wanted(self._claims)
         self.wanted.by_node = by_node
+        # By tag, its claims if they hold whatever else the message says, and otherwise None.
+        self.outright: dict[str, list[Claim] | None] = dict.fromkeys(self.wanted.parts)
+        for tag, by_names in self._claims.items():
+            claims = by_names[()][()] if by_names.keys() == {()} else None
+            if claims and any(each.time or each.axis_id in self.by_broker for each in claims):
+                claims = None
+            self.outright[tag] = claims
 
     def route(self, readings: Readings, message: Message) -> tuple[list[Piece], int]:
         """The pieces, with one more for each axis that has a fault; and how many readings no

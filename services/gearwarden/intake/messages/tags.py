@@ -121,7 +121,7 @@ class TagDecoder:
                 found.format = "mtconnect"
                 mtconnect.read_document(part, found)
                 return
-            if self._dialects_of(format).read(part, message, found):
+            if self.dialects_of(format).read(part, message, found):
                 return
         if format not in (None, "json") and not (type(part) is dict and _is_empty(part, message)):
             mapping = self._named(format)
@@ -134,7 +134,7 @@ class TagDecoder:
                 return
         read_json(part, message, found, envelope)
 
-    def _dialects_of(self, format: str | None) -> Dialects:
+    def dialects_of(self, format: str | None) -> Dialects:
         if format not in self._dialects:
             own = self.mapping_of(format)
             named = format and self._named(format)
