@@ -16,7 +16,7 @@ GRACE_S = 0.25  # for a record that is on its way to a partition with no backlog
 PATIENCE_S = 120  # with a partition that has a backlog and gives nothing, as when it has no leader
 _ENOUGH_RECORDS, _ENOUGH_BYTES = 5000, 4 << 20  # of a partition
 # Each axis in a batch costs a frame, so a backlog goes on in large ones.
-_MOST_IN_BATCH = 25_000
+_MOST_IN_BATCH = 15_000
 _LONGEST_TURN_S = 2  # a longer pause between two calls was spent on something else
 _SLACK = 10  # times as much may wait if all of it has one timestamp
 
