@@ -1,5 +1,6 @@
-"""A real worker that kills itself with SIGKILL at one step of its commit path, in the first batch
-that reaches that step with an alert among its writes: python doomed_worker.py STEP
+"""A real worker that kills itself with SIGKILL at one step of its commit path, the first time that
+it gets there with an alert among its writes and calm frames waiting:
+python -m tests.faults.doomed_worker STEP
 
 With `fault` for the step, it lives, and its first write raises an error that nothing expects."""
 
@@ -7,28 +8,37 @@ import os
 import signal
 import sys
 
+from gearwarden.intake.lookout import Urgency
+from gearwarden.monitor.consumer import BatchConsumer
 from gearwarden.monitor.counter import Counter
+from gearwarden.monitor.flow import Flow
 
 STEPS = ("decoded", "loaded", "applied", "half_written", "written", "dead_lettered", "committed")
+CALM_AXIS = "calm"
 
 
 def doom(step):
-    real = {name: getattr(Counter, name) for name in ("count", "_decode", "_load", "_write")}
-    alerted = False
+    real = {name: getattr(Counter, name) for name in ("decode", "_load", "_write", "reject")}
+    real |= {"take": Flow.take, "commit": BatchConsumer.commit_offsets}
+    alerted, flow = False, None
 
     def reach(reached):
-        if reached == step and alerted:
+        waiter = flow._room.waiters.get(CALM_AXIS)
+        if reached == step and alerted and waiter and waiter.urgency is Urgency.CALM:
+            print(f"{len(waiter.arrivals)} calm frames are waiting", flush=True)
             os.kill(os.getpid(), signal.SIGKILL)
 
-    async def decode(self, records):
-        decoded = await real["_decode"](self, records)
-        reach("decoded")
-        return decoded
+    def dying_after(name, reached):
+        async def call(*arguments):
+            result = await real[name](*arguments)
+            reach(reached)
+            return result
 
-    async def load(self, axis_ids):
-        loaded = await real["_load"](self, axis_ids)
-        reach("loaded")
-        return loaded
+        return call
+
+    async def take(self, batch):
+        nonlocal flow
+        await real["take"](flow := self, batch)
 
     async def write(self, writes):
         nonlocal alerted
@@ -43,20 +53,24 @@ def doom(step):
         reach("written")
         return stale
 
-    async def count(self, records, commit):
-        async def commit_between_deaths():
-            reach("dead_lettered")
-            await commit()
+    async def commit(self, offsets):
+        before = dict(self.committed)
+        done = await real["commit"](self, offsets)
+        if self.committed != before:
             reach("committed")
+        return done
 
-        await real["count"](self, records, commit_between_deaths)
-
-    Counter.count, Counter._decode, Counter._load, Counter._write = count, decode, load, write
+    Flow.take, Counter._write, BatchConsumer.commit_offsets = take, write, commit
+    Counter.decode, Counter._load = dying_after("decode", "decoded"), dying_after("_load", "loaded")
+    Counter.reject = dying_after("reject", "dead_lettered")
 
 
 if __name__ == "__main__":
     from gearwarden.cli.main import main
+    from tests.faults.calm import be_patient
 
-    doom(sys.argv.pop())
+    doom(step := sys.argv.pop())
+    if step != "fault":
+        be_patient(LONGEST_WAIT_S=2)
     sys.argv.append("monitor")
     main()

@@ -78,7 +78,7 @@ def test_the_broker_drops_its_connections_and_refuses_new_ones(plant, tmp_path):
 def test_a_fault_in_the_agent_restarts_the_consumer_and_skips_no_batch(rig):
     messages = rig.plant.messages()
     rig.publish(messages[:200], wait=False)
-    rig.start("faulty", [sys.executable, doomed_worker.__file__, "fault"])
+    rig.start("faulty", [sys.executable, "-m", doomed_worker.__name__, "fault"])
     eventually(lambda: "will start again: RuntimeError" in rig.logs())
     rig.publish(messages[200:])
     rig.assert_equals_analysis()

@@ -6,7 +6,7 @@ tests/integration/test_internals.py tries each assumption, so run it before taki
 import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Coroutine
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import faust
 from aiokafka import AIOKafkaConsumer
@@ -63,6 +63,7 @@ class _Thread(driver.AIOKafkaConsumerThread):
         consumer = super()._create_worker_consumer(transport)
         # Faust asks for 1.5 s, and some brokers hold a fetch that long even when data comes.
         consumer._fetch_max_wait_ms = FETCH_WAIT_MS
+        consumer._fetch_min_bytes = cast(SteeredConsumer, self.consumer).fetch_min_bytes
         # Faust allows this only together with transactions of its own.
         consumer._isolation_level = "read_committed"
         return consumer
@@ -72,6 +73,7 @@ class SteeredConsumer(driver.Consumer):
     """Faust keeps it in its group. A subclass does all the seeking, fetching and committing."""
 
     logger = FAUST_LOG
+    fetch_min_bytes = 1  # the broker waits up to FETCH_WAIT_MS for so many
 
     async def keep_fetching(self, should_stop: Callable[[], bool]) -> None:
         raise NotImplementedError

@@ -3,7 +3,8 @@
 import asyncio
 import contextlib
 import tempfile
-from collections.abc import AsyncIterable, Awaitable, Callable, Sequence
+from collections.abc import AsyncIterable, Awaitable, Callable, Coroutine, Sequence
+from dataclasses import replace
 from typing import Any, Protocol
 
 from aiokafka import TopicPartition
@@ -93,28 +94,46 @@ class Monitor:
         self._uncommitted = Batch()
         self._overshoots: dict[TopicPartition, int] = {}  # the surveys in a row that saw one
         self._partition_counts: dict[str, int] = {}
-        self._busy = asyncio.Lock()
+        self._busy, self._committing = asyncio.Lock(), asyncio.Lock()
+        self._commit_refused = self._stopping = False
         self._counting: asyncio.Future[None] | None = None
         app.topics.add(app.topic(*topics or [settings.telemetry_topic], acks=False, internal=False))
         app.agent(self._consumer.channel, name="count")(self._count_batches)
 
     async def run(self) -> BaseException | None:
-        """Returns the fault that ended it. If it is cancelled, it first finishes its batch, unless
+        """Returns the fault that ended it. If it is cancelled, it first counts what it has, unless
         the report says that it has stalled."""
         self._report.trouble = "it is joining its consumer group"
         tasks = [asyncio.create_task(self._run()), asyncio.create_task(self._keep_surveying())]
+        companions = list(map(asyncio.create_task, self._companions()))
         try:
-            ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            ended, _ = await asyncio.wait(tasks + companions, return_when=asyncio.FIRST_COMPLETED)
             return ended.pop().exception() or self._app.crash_reason
         finally:
             tasks[1].cancel()
             self._report.consuming, self._report.partitions = False, []
-            drain_s = 0 if self._report.stalled else _DRAIN_S
-            await asyncio.wait([asyncio.create_task(self._busy.acquire())], timeout=drain_s)
-            if self._counting and self._counting.cancel():
-                await asyncio.wait([self._counting], timeout=_LEAVE_S)
+            drain_s = 0 if self._report.stalled or self._app.crash_reason else _DRAIN_S
+            finishing = asyncio.create_task(self._finish())
+            await asyncio.wait(
+                [finishing, *companions], timeout=drain_s, return_when=asyncio.FIRST_COMPLETED
+            )
+            self._stopping = True
+            working = [finishing, *companions, *filter(None, [self._counting])]
+            if cancelled := [each for each in working if each.cancel()]:
+                await asyncio.wait(cancelled, timeout=_LEAVE_S)
             await asyncio.wait([asyncio.create_task(self._app.stop())], timeout=_LEAVE_S)
             tasks[0].cancel()
+
+    def _companions(self) -> list[Coroutine[Any, Any, None]]:
+        """What must run until the last commit. A fault in any of them ends the monitor."""
+        return []
+
+    async def _finish(self) -> None:
+        await self._busy.acquire()
+
+    def _in_hand(self) -> dict[TopicPartition, int]:
+        """For a subclass whose messages wait before they are counted: how far it has taken them."""
+        return {}
 
     async def _run(self) -> None:
         self._app.add_future(self._app.start())
@@ -123,6 +142,8 @@ class Monitor:
     async def _count_batches(self, batches: AsyncIterable[Batch]) -> None:
         async for batch in batches:
             async with self._busy:
+                if self._stopping:
+                    return
                 self._counting = counting = asyncio.ensure_future(self._count(batch))
                 await asyncio.wait([counting])
                 if counting.cancelled():
@@ -141,20 +162,27 @@ class Monitor:
             await self._commit(batch)
 
     async def _commit(self, batch: Batch) -> None:
+        async with self._committing:
+            if batch.epoch == self._consumer.epoch:  # or it will be fetched again
+                await self._commit_alone(batch)
+
+    async def _commit_alone(self, batch: Batch) -> None:
         consumer = self._consumer
         if self._uncommitted.epoch != batch.epoch:
             self._uncommitted = Batch(epoch=batch.epoch)
         offsets = self._uncommitted.next_offsets
         offsets |= batch.next_offsets
-        if batch.epoch != consumer.epoch or not consumer.placed:
+        if not consumer.placed:
             return  # it will be fetched again, here or by another member
         try:
             await consumer.places.keep(offsets)
         except PlaceLostError:
             consumer.lose_place()
             return
-        if batch.epoch == consumer.epoch and await consumer.commit_offsets(offsets):
-            offsets.clear()
+        if batch.epoch == consumer.epoch:
+            self._commit_refused = not await consumer.commit_offsets(offsets)
+            if not self._commit_refused:
+                offsets.clear()
 
     async def _keep_surveying(self) -> None:
         while True:
@@ -175,14 +203,15 @@ class Monitor:
         for topic, count in (await consumer.with_client(partitions.counts, PATIENCE_S)).items():
             if self._partition_counts.setdefault(topic, count) != count:
                 raise TopicChangedError(f"{topic} now has {count} partitions")
-        if not self._busy.locked():
-            async with self._busy:
-                with contextlib.suppress(TimeoutError):
-                    async with asyncio.timeout(2 * PATIENCE_S):
-                        await self._commit(Batch(epoch=consumer.epoch))
+        if not self._committing.locked():
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(2 * PATIENCE_S):
+                    await self._commit(Batch(epoch=consumer.epoch))
         epoch, committed = consumer.epoch, dict(consumer.committed)
         placed = consumer.placed
         progress = await consumer.progress()
+        in_hand = {} if self._commit_refused else self._in_hand()
+        progress = {p: replace(each, in_hand=in_hand.get(p, 0)) for p, each in progress.items()}
         placed = placed and consumer.placed and epoch == consumer.epoch
         if placed:
             self._notice_new_log(progress, committed)
@@ -196,7 +225,7 @@ class Monitor:
                 for p, each in progress.items()
                 if p not in consumer.awaiting_turn
             }
-            report.waiting = {name: p.committed or 0 for name, p in due.items() if p.lag_messages}
+            report.waiting = {name: p.reached for name, p in due.items() if p.lag_messages}
             report.held_back = {name: p.end for name, p in due.items() if p.held_back}
 
     def _notice_new_log(

@@ -29,6 +29,10 @@ class LedgerCache:
         self._held: OrderedDict[str, Held] = OrderedDict()
         self._room_bytes = self._most_bytes = most_bytes
 
+    @property
+    def size_bytes(self) -> int:
+        return self._most_bytes - self._room_bytes
+
     def peek(self, axis_id: str) -> Held | None:
         return self._held.get(axis_id)
 

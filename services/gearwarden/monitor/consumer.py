@@ -2,7 +2,7 @@
 
 Faust's own stream drops the messages in flight at a rebalance, and can then commit past them. Here
 every fetched record reaches the agent, and the agent gets no batch until it has finished the one
-before. So an offset that the agent commits has no uncounted message before it.
+before. The agent says which offsets are to be committed.
 """
 
 import asyncio
@@ -87,6 +87,10 @@ class BatchConsumer(SteeredConsumer):
         return self._placed_in is not None and self._placed_in is self.membership
 
     @property
+    def turn(self) -> TopicPartition | None:
+        return next(iter(self._backlog), None)
+
+    @property
     def awaiting_turn(self) -> set[TopicPartition]:
         """Under a large backlog partitions take turns, so a batch has many frames of few axes."""
         return set(list(self._backlog)[1:]) if self._swamped else set()
@@ -160,22 +164,25 @@ class BatchConsumer(SteeredConsumer):
     async def gather(self) -> Batch:
         batch, began_s = Batch(), time.monotonic()
         while True:
-            before = dict(self.positions)
-            for partition, records in (
-                await self.fetch(self.awaiting_turn, _LONGEST_POLL_S)
-            ).items():
-                batch.add(partition, records)
-            # A position also moves past aborted messages, and the markers of transactions.
-            moved = {p: n for p, n in self.positions.items() if n != before[p]}
-            batch.next_offsets |= moved
-            self._note_backlog(await self.unfetched() if moved else {}, moved.keys(), batch)
+            await self.add_one_fetch(batch)
             late = time.monotonic() > began_s + _LONGEST_GATHERING_S
             if not self.behind or batch.room <= 0 or late:
                 break
-        if self.behind:  # the next partition's turn
-            first = next(iter(self._backlog))
-            self._backlog[first] = self._backlog.pop(first)
+        self.pass_turn()
         return batch
+
+    async def add_one_fetch(self, batch: Batch) -> None:
+        before = dict(self.positions)
+        for partition, records in (await self.fetch(self.awaiting_turn, _LONGEST_POLL_S)).items():
+            batch.add(partition, records)
+        # A position also moves past aborted messages, and the markers of transactions.
+        moved = {p: n for p, n in self.positions.items() if n != before[p]}
+        batch.next_offsets |= moved
+        self._note_backlog(await self.unfetched() if moved else {}, moved.keys(), batch)
+
+    def pass_turn(self) -> None:
+        if (first := self.turn) is not None:
+            self._backlog[first] = self._backlog.pop(first)
 
     def _note_backlog(
         self, left: Mapping[TopicPartition, int | None], moved: Set[TopicPartition], batch: Batch

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import time
 from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
@@ -65,6 +66,10 @@ class LedgerPlaces(Places):
     async def _keep(self, offsets: Offsets) -> None:
         servers, written = self._servers, self._written
         news = self._unwritten | {each.partition: offset for each, offset in offsets.items()}
+        if "" in servers and (own := [p for p in written | news if p >= 0]):
+            # Where a server does not give its id, only a fallen mark shows a lost write. Offsets
+            # stand still while calm messages wait, so one more mark rises with the time.
+            news[-1 - min(own)] = max(time.time_ns() // 10**6, written.get(-1 - min(own), 0) + 1)
         before = await self._counted.swap(servers, news, written)
         marks = before.by_partition
         fallen = any(p not in marks or marks[p].offset < offset for p, offset in written.items())

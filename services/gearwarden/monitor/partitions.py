@@ -31,10 +31,15 @@ class Progress:
     start: int
     end: int  # of what can be read: the first message of an open transaction, if there is one
     high_water: int | None  # as of the last fetch
+    in_hand: int = 0  # the messages before it wait in the worker by choice, and are no lag
+
+    @property
+    def reached(self) -> int:
+        return max(self.committed or 0, self.in_hand)
 
     @property
     def lag_messages(self) -> int:
-        return max(self.end - max(self.committed or 0, self.start), 0)
+        return max(self.end - max(self.reached, self.start), 0)
 
     @property
     def held_back(self) -> int:

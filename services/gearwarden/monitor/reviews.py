@@ -17,6 +17,7 @@ from gearwarden.store.store import Store
 
 _EVERY_S = 1
 _AXES_PER_SHARD = 10
+_BREATH_S = 0.001  # between two axes, for an alert to get by
 _LONGEST_DEFERRAL_S = 300
 
 log = logging.getLogger(__name__)
@@ -33,11 +34,20 @@ async def keep_reviewing(store: Store) -> None:
             adopted = await _adopt_rules(store)
         # An axis whose telemetry still waits in Kafka is not silent.
         workers = await store.presence.workers()
-        if workers and not any(worker.behind for worker in workers):
-            deferred_since_s = time.monotonic()
-        elif time.monotonic() - deferred_since_s < _LONGEST_DEFERRAL_S:
+        overdue = time.monotonic() - deferred_since_s > _LONGEST_DEFERRAL_S
+        caught_up = bool(workers) and not any(worker.behind for worker in workers)
+        if not (caught_up or overdue):
             return False
-        return await review_due(store, time.time_ns()) > 0
+        # Nor is one whose telemetry waits in a worker.
+        due = await store.ledgers.due(now_ns := time.time_ns(), _AXES_PER_SHARD)
+        if await store.ledgers.count_waiting(due) and caught_up:
+            deferred_since_s = time.monotonic()
+        elif not overdue:
+            return False
+        if due:
+            still_due = set(await store.ledgers.due(now_ns, _AXES_PER_SHARD))
+            await _review(store, [each for each in due if each in still_due], now_ns)
+        return bool(due)
 
     while True:
         if not await until_done(one_round, REDIS_FAULTS, "Axes cannot be reviewed"):
@@ -46,9 +56,14 @@ async def keep_reviewing(store: Store) -> None:
 
 async def review_due(store: Store, now_ns: int) -> int:
     """Reviews some of the axes that are due, and returns how many."""
-    found = await store.ledgers.read(await store.ledgers.due(now_ns, _AXES_PER_SHARD))
+    return await _review(store, await store.ledgers.due(now_ns, _AXES_PER_SHARD), now_ns)
+
+
+async def _review(store: Store, axis_ids: list[str], now_ns: int) -> int:
+    found = await store.ledgers.read(axis_ids)
     writes, untidy = [], []
     for axis_id, fields in found.items():
+        await asyncio.sleep(_BREATH_S)
         async with _put_off_if_it_fails(store, axis_id, now_ns):
             with interruptible:
                 ledger = stored.load(fields, store.rules.profile)

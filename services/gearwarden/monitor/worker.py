@@ -10,8 +10,8 @@ from gearwarden.config.settings import Settings
 from gearwarden.feeds.running import feeds_of, run_feeds
 from gearwarden.intake.formats.mapping import read_mapping
 from gearwarden.monitor.alarms import SiteWatch, StallAlarm
-from gearwarden.monitor.app import Monitor
 from gearwarden.monitor.counter import Counter
+from gearwarden.monitor.flow_monitor import FlowMonitor
 from gearwarden.monitor.ledger_places import LedgerPlaces
 from gearwarden.monitor.reviews import keep_reviewing
 from gearwarden.monitor.time_limit import keep_limiting
@@ -74,7 +74,7 @@ async def _keep_consuming(
         await until_done(store.connection.require_writable, REDIS_FAULTS, "Redis cannot be used")
         await until_done(reach_kafka, KAFKA_FAULTS, "Kafka cannot be used")
         log.info("Joining the group %s at %s", settings.group, settings.kafka)
-        fault = await watchdog.run(Monitor(settings, counter, report, places=places))
+        fault = await watchdog.run(FlowMonitor(settings, store, counter, report, places))
         log.error("The consumer has stopped, and will start again: %r", fault)
         report.trouble = f"its consumer has stopped: {fault!r}"
         await store.connection.reconnect()

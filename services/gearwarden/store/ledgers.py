@@ -11,6 +11,8 @@ from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from redis.asyncio import RedisCluster
+
 from gearwarden.errors import UnavailableError
 from gearwarden.ledger import stored
 from gearwarden.ledger.alerting.alertbook import AlertChanges
@@ -23,7 +25,7 @@ from gearwarden.ledger.status import status_of
 from gearwarden.ledger.stored import Fields
 from gearwarden.load.samples import MINUTE_NS
 from gearwarden.store.connection import REDIS_FAULTS, Connection, executed
-from gearwarden.store.keys import Shard
+from gearwarden.store.notices import Notices
 
 REVISION = "revision"
 MILLISECOND_NS = 10**6
@@ -40,6 +42,12 @@ for n = 1, #KEYS do
       table.insert(all[n], redis.call('HGET', KEYS[n], name))
     end
   end
+end
+return all"""
+_DUE = """
+local all = {}
+for n = 1, #KEYS do
+  all[n] = redis.call('ZRANGEBYSCORE', KEYS[n], '-inf', ARGV[1], 'LIMIT', 0, ARGV[2])
 end
 return all"""
 # Keeps each script short, as Redis does nothing else while one runs.
@@ -64,8 +72,17 @@ class Write:
     token: str = ""  # of the hold that its writer has on the axis
 
     @classmethod
-    def of(cls, ledger: Ledger, before: Fields, now_ns: int, *, whole: bool = True) -> "Write":
-        """`before` is what Redis held. Unless `whole`, the axis's details must not have changed."""
+    def of(
+        cls,
+        ledger: Ledger,
+        before: Fields,
+        now_ns: int,
+        *,
+        whole: bool = True,
+        patience_ns: int = 0,
+    ) -> "Write":
+        """`before` is what Redis held. Unless `whole`, the axis's details must not have changed.
+        Readings that are being aligned may wait `patience_ns` longer for their review."""
         dumped = stored.dump(ledger, whole=whole)
         ledger.archive_changed = False
         changed = {name: value for name, value in dumped.items() if before.get(name) != value}
@@ -80,7 +97,7 @@ class Write:
             fields=changed,
             changes=ledger.drain(),
             overview=stored.dump_overview(overview_of(status_of(ledger, now_ns, []))),
-            review_ns=ledger.next_review_ns(now_ns),
+            review_ns=ledger.next_review_ns(now_ns, patience_ns),
             history=history,
             dropped=[
                 name
@@ -119,7 +136,9 @@ class Write:
 class Ledgers:
     def __init__(self, connection: Connection) -> None:
         self._redis, self._keys = connection.redis, connection.keys
+        self._notices = Notices(connection)
         self._write = self._redis.register_script(_WRITE)
+        self._due = self._redis.register_script(_DUE)
         self._let_go = self._redis.register_script(_LET_GO)
         self._read = self._redis.register_script(_READ)
         self._read_partial = self._redis.register_script(_READ_PARTIAL)
@@ -127,24 +146,33 @@ class Ledgers:
     async def read(self, axis_ids: Iterable[str], *, history: bool = False) -> dict[str, Fields]:
         """Leaves out the ids that are not registered. Counting needs no history, which is large."""
         groups, read = self._groups(axis_ids), self._read if history else self._read_partial
-        replies = await asyncio.gather(*(read(list(map(s.axis, ids))) for s, ids in groups))
+        replies = await asyncio.gather(*(read(list(map(self._key, ids))) for ids in groups))
         marks = {} if history else {stored.PARTIAL: b""}
         return {
             axis_id: fields_in(flat) | marks
-            for (_, ids), reply in zip(groups, replies, strict=True)
+            for ids, reply in zip(groups, replies, strict=True)
             for axis_id, flat in zip(ids, reply, strict=True)
             if flat
         }
 
-    async def write(self, writes: Iterable[Write]) -> set[str]:
-        """Returns, once the rest are durable, the axes that someone else has written meanwhile."""
+    async def count_waiting(self, axis_ids: Iterable[str]) -> bool:
+        """Has the workers count the calm telemetry that they hold of these axes, so that a change
+        comes after it. False if a worker does not answer."""
+        return await self._notices.have_counted(list(axis_ids))
+
+    async def write(self, writes: Iterable[Write], *, telemetry: bool = False) -> set[str]:
+        """Returns, once the rest are durable, the axes that someone else has written meanwhile.
+        The workers are told of every write but their own, of `telemetry`."""
         by_id = {write.axis_id: write for write in writes}
         replies = await asyncio.gather(
-            *(self._write_shard(s, [by_id[i] for i in ids]) for s, ids in self._groups(by_id))
+            *(self._write_group([by_id[i] for i in ids]) for ids in self._groups(by_id))
         )
         if any("axis" in write.fields or not write.fields for write in by_id.values()):
             await self._redis.set(self._keys.axes_changed, secrets.token_hex(8))
         stale = {axis_id.decode() for refused in replies for axis_id in refused}
+        if not telemetry and (changed := [i for i, w in by_id.items() if w.expected]):
+            with contextlib.suppress(*REDIS_FAULTS):  # the worker's next write finds it out too
+                await self._notices.have_changed(changed)
         if stale and len(stale) == len(by_id) and await self._redis.exists(self._hold(min(stale))):
             await asyncio.sleep(_PAUSE_S)
         return stale
@@ -154,6 +182,12 @@ class Ledgers:
     ) -> None:
         """Calls `edit` with the axis's fields, empty if it is new, and the time, until its write
         is the one that lands."""
+        await self.count_waiting([axis_id])
+        await self._change(axis_id, edit)
+
+    async def _change(
+        self, axis_id: str, edit: Callable[[Fields, int], Awaitable[Write | None]]
+    ) -> None:
         hold, token = self._hold(axis_id), ""
         try:
             for attempt in range(_MOST_ATTEMPTS):
@@ -170,9 +204,12 @@ class Ledgers:
                     await self._let_go([hold], [token])
         raise UnavailableError(f"axis {axis_id} is too busy to change; try again")
 
+    def _key(self, axis_id: str) -> str:
+        return self._keys.shard_of(axis_id).axis(axis_id)
+
     def _hold(self, axis_id: str) -> str:
         # In the axis's own slot of a cluster, and no axis's key, as an id is printable.
-        return f"{self._keys.shard_of(axis_id).axis(axis_id)}\thold"
+        return f"{self._key(axis_id)}\thold"
 
     async def _take_hold(self, hold: str, token: str) -> None:
         await self._let_go([hold], [token])
@@ -201,7 +238,7 @@ class Ledgers:
             ledger.usage.history.tidy(reached_ns // MINUTE_NS)
             return Write.of(ledger, fields, now_ns, whole=False)
 
-        await self.change(axis_id, edit)
+        await self._change(axis_id, edit)
 
     async def retired(self, axis_id: str, reducer_number: int) -> Fields | None:
         key = self._keys.shard_of(axis_id).retired
@@ -222,13 +259,10 @@ class Ledgers:
     async def due(self, now_ns: int, most_per_shard: int) -> list[str]:
         """The axes whose time for a review has come."""
         now_ms = now_ns // MILLISECOND_NS
-        replies = await asyncio.gather(
-            *(
-                self._redis.zrangebyscore(shard.reviews, "-inf", now_ms, 0, most_per_shard)
-                for shard in self._keys.shards
-            )
-        )
-        return [axis_id.decode() for axis_id in itertools.chain(*replies)]
+        keys = [shard.reviews for shard in self._keys.shards]
+        groups = [[key] for key in keys] if isinstance(self._redis, RedisCluster) else [keys]
+        replies = await asyncio.gather(*(self._due(g, [now_ms, most_per_shard]) for g in groups))
+        return [axis_id.decode() for reply in replies for ids in reply for axis_id in ids]
 
     async def postpone(self, axis_id: str, until_ns: int) -> None:
         reviews = self._keys.shard_of(axis_id).reviews
@@ -239,20 +273,23 @@ class Ledgers:
             *(self._redis.zunionstore(s.reviews, {s.reviews: 0}) for s in self._keys.shards)
         )
 
-    async def _write_shard(self, shard: Shard, writes: list[Write]) -> list[bytes]:
-        keys = [
-            *(shard.ids, shard.reviews, shard.overviews, shard.retired),
-            *(shard.open_alerts, shard.resolved_alerts, shard.resolved_order, shard.outbox),
-            *(key for w in writes for key in (shard.axis(w.axis_id), self._hold(w.axis_id))),
-        ]
+    async def _write_group(self, writes: list[Write]) -> list[bytes]:
+        keys: list[str] = []
+        for write in writes:
+            shard = self._keys.shard_of(write.axis_id)
+            keys += shard.ids, shard.reviews, shard.overviews, shard.retired
+            keys += shard.open_alerts, shard.resolved_alerts, shard.resolved_order, shard.outbox
+            keys += shard.axis(write.axis_id), self._hold(write.axis_id)
         arguments = [argument for write in writes for argument in write.arguments()]
         refused: list[bytes] = await self._write(keys, arguments)
         return refused
 
-    def _groups(self, axis_ids: Iterable[str]) -> list[tuple[Shard, list[str]]]:
+    def _groups(self, axis_ids: Iterable[str]) -> list[list[str]]:
+        """The axes of each script. On a cluster, they must be of one shard."""
+        clustered = isinstance(self._redis, RedisCluster)
         return [
-            (shard, ids[start : start + _MOST_AXES_IN_SCRIPT])
-            for shard, ids in self._keys.by_shard(axis_ids).items()
+            ids[start : start + _MOST_AXES_IN_SCRIPT]
+            for ids in (self._keys.by_shard(axis_ids).values() if clustered else [list(axis_ids)])
             for start in range(0, len(ids), _MOST_AXES_IN_SCRIPT)
         ]
 

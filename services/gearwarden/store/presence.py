@@ -38,6 +38,8 @@ class Heartbeat:
     held_back: dict[str, int] = field(default_factory=dict)  # those before an open transaction
     lost_messages: int = 0  # Kafka no longer had them
     steps: int = 0  # grows while a long batch is being counted
+    holding: bool = False  # calm telemetry may be waiting in its memory
+    answered: tuple[int, int] = (0, 0)  # the newest notice that it has acted on
 
 
 _HEARTBEAT = TypeAdapter(Heartbeat)

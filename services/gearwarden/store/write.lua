@@ -1,9 +1,8 @@
--- Stores axes of one shard, each with its alerts and their events, or not at all.
+-- Stores axes, each with its alerts and their events, or not at all.
 -- An axis is written only if its revision is the one that the writer read. That fences a stale
 -- writer. While someone holds an axis, only their token writes it.
 -- Returns the ids of the axes that were refused.
-local ids, reviews, overviews, retired, open, resolved, resolved_order, outbox = unpack(KEYS, 1, 8)
-
+-- Each axis has ten keys: eight of its shard, then its own and that of its hold.
 local at = 0
 local function take()
   at = at + 1
@@ -16,7 +15,9 @@ local function take_list()
 end
 
 local refused = {}
-for k = 9, #KEYS, 2 do
+for k = 9, #KEYS, 10 do
+  local ids, reviews, overviews, retired, open, resolved, resolved_order, outbox =
+    unpack(KEYS, k - 8, k - 1)
   local id, expected, token, review_ms, overview = take(), take(), take(), take(), take()
   local fields, dropped, former = take_list(), take_list(), take_list()
   local opened, closed, forgotten, events = take_list(), take_list(), take_list(), take_list()
