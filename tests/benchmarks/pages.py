@@ -22,18 +22,34 @@ from tests.support.servers import running_servers
 
 ROUNDS = 5
 KEPT_S = 5.5  # after this, the server must read the fleet again
+PATHS = (
+    *("/?page=100", "/?q=line7", "/?site=site1&line=line7", "/?sort=life", "/fleet.csv"),
+    *("/incidents", "/alerts", "/axis?id=axis0"),
+)
+
+
+def axis_numbered(number):
+    robot = number // 6
+    labels = {"site": f"site{robot % 2}", "line": f"line{robot % 40}", "machine": f"robot{robot}"}
+    return Axis(
+        id=f"axis{number}",
+        model="RA-20EA-160",
+        labels=labels,
+        life_used_before=0.5 if number % 7 else 1.1,
+        delivered="2015-01-01" if number % 2 else None,
+    )
 
 
 async def fill(settings, count):
-    """Every tenth axis has a shock, and so an alert. The first has two days of samples."""
+    """Robots of six axes on 40 lines. Every tenth axis has a shock, every seventh is past its
+    life, and every other one's warranty ended years ago. The first has two days of samples."""
     async with Store(settings) as store:
         await store.start()
         for start in range(0, count, 500):
             writes = []
             for number in range(start, min(start + 500, count)):
-                labels = {"line": f"line{number % 40}"}
-                axis = Axis(id=f"axis{number}", model="RA-20EA-160", labels=labels)
-                ledger, now_ns = Ledger(Profile(store.rules.library, axis)), time.time_ns()
+                profile = Profile(store.rules.library, axis_numbered(number))
+                ledger, now_ns = Ledger(profile), time.time_ns()
                 torque_nm = np.full(20 if number else 2 * 86_400, 100.0)
                 torque_nm[-5] = 100 if number % 10 else 500
                 time_ns = now_ns - np.arange(len(torque_nm))[::-1] * SECOND_NS
@@ -66,8 +82,13 @@ def main(count):
         result = http.post_form(server, "/configurator", form).headers["Location"].split("#")[0]
         print(f"{count:,} axes; load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
         print(f"{'/, read afresh':28}", timed_ms(server, "/", KEPT_S))
-        for path in ("/?page=100", "/?q=line7", "/fleet.csv", "/alerts", "/axis?id=axis0", result):
+        for path in (*PATHS, result):
             print(f"{path[:26]:28}", timed_ms(server, path))
+        form = http.get(server, "/incidents/all").page
+        chosen = {"do": "acknowledge", "alerts": form.control("alerts")["value"]}
+        began_s = time.perf_counter()
+        done = http.post_form(server, "/incidents/handle", chosen).headers["Location"]
+        print(f"{done}: {time.perf_counter() - began_s:.1f} s")
 
 
 if __name__ == "__main__":
