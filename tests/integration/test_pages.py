@@ -221,11 +221,18 @@ def test_a_token_that_only_reads_can_size_but_is_offered_no_form_that_writes(liv
     bearer = {"Authorization": f"Bearer {token}"}
     for path in ("/", address(axis_id), "/fleet.csv", "/api/v1/FleetService/ListAxes"):
         assert http.get(installation, path).status == 401
-    page = http.get(installation, address(axis_id), bearer).page
-    assert "Shock torque" in page.words
-    assert [each["action"] for each in page.all("form") if "method" in each] == ["/sign-out"]
+    incident = f"/incidents?id={shock_of(live, axis_id).id}"
+    for path in (address(axis_id), incident, f"/incidents?axis={axis_id}", "/incidents/all"):
+        page = http.get(installation, path, bearer).page
+        assert "Shock torque" in page.words or "Overloads are among them" in page.words
+        assert [each["action"] for each in page.all("form") if "method" in each] == ["/sign-out"]
     assert http.post_form(installation, "/configurator", pages.TURNTABLE_FORM, bearer).status == 303
-    for path in (address(axis_id), "/alerts/handle", "/api/v1/FleetService/RemoveAxis"):
+    for path in (
+        address(axis_id),
+        "/alerts/handle",
+        "/incidents/handle",
+        "/api/v1/FleetService/RemoveAxis",
+    ):
         assert http.post_form(installation, path, {}, bearer).status == 403
 
 

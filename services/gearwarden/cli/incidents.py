@@ -75,7 +75,9 @@ def list_incidents(state: tuple[str, ...], as_json: bool, **wanted: Any) -> None
     if as_json:
         print_json(reply)
         return
-    if rows := [(i.id, i.state, i.title, _where(i), moment(i.began_at)) for i in reply.incidents]:
+    if rows := [
+        (i.id, i.state, i.title, _where(i), moment(i.began_at)[:16]) for i in reply.incidents
+    ]:
         print_table(("Id", "Status", "Incident", "Where", "Began"), rows)
     else:
         say("No incidents.")

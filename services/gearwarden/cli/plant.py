@@ -11,7 +11,7 @@ from gearwarden.v1 import plant_pb2 as pb
 from gearwarden.v1.plant_pb2_grpc import PlantServiceStub
 
 _WORDS = {
-    "damage": "damage",
+    "damage": "damage risk",
     "inspection": "inspection due",
     "limit": "over a limit",
     "service": "service due",

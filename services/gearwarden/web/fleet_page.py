@@ -11,9 +11,7 @@ from gearwarden.reports.spreadsheets import fleet_csv
 from gearwarden.v1 import plant_pb2 as pb
 from gearwarden.web import guard, pages
 from gearwarden.web.state import STORE
-from gearwarden.web.urgency import FleetReader
 
-FLEET = web.AppKey("fleet", FleetReader)
 AXES_IN_PAGE = 50
 # A first click on these puts the highest value first, as it is the worst.
 _HIGHEST_FIRST = ("life", "temperature")
