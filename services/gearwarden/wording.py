@@ -26,6 +26,14 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def _amount(value: float, unit: str) -> str:
+    if unit == "s":
+        for longer, length_s in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+            if value >= 2 * length_s:
+                return rounded(value / length_s, longer)
+    return rounded(value, unit)
+
+
 def comparison(
     title: str | None,
     demand: float,
@@ -35,8 +43,13 @@ def comparison(
     unit: str,
     *,
     broken: bool,
+    own: str | None = None,
 ) -> str:
-    """One sentence that sets a demand against the bound that matters."""
+    """One sentence that sets a demand against the bound that matters. `own` is a rule's own
+    sentence for a broken limit."""
+    if own and broken and demand >= limit:
+        demand_text, limit_text = _amount(demand, unit), _amount(limit, unit)
+        return own.replace("{demand}", demand_text).replace("{limit}", limit_text)
     if not broken:
         relation, bound = "within the limit of", limit
     elif demand < floor:

@@ -1,15 +1,15 @@
 """gearwarden axes."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from gearwarden.cli.axis_tables import brief, moment, print_axis, print_fleet
-from gearwarden.cli.client import TIMEOUT_S, all_pages, by_option, channel
+from gearwarden.cli.client import TIMEOUT_S, all_pages, by_option, channel, label_option, labels_in
 from gearwarden.cli.corrections import (
     call,
     corrections,
@@ -25,6 +25,8 @@ from gearwarden.cli.output import json_option, print_json, say
 from gearwarden.cli.right_size import right_size
 from gearwarden.cli.times import MOMENT
 from gearwarden.ledger.axis import Axis
+from gearwarden.ledger.axis_filter import DataHealth, State
+from gearwarden.ledger.upkeep.warranty import WarrantyState
 from gearwarden.v1 import fleet_pb2 as pb
 from gearwarden.v1.fleet_pb2_grpc import FleetServiceStub
 
@@ -102,17 +104,41 @@ def clear(axis_id: str, keys: tuple[str, ...], as_json: bool, **how: Any) -> Non
         _print_import(reply, request.dry_run)
 
 
+def _any_of(flag: str, name: str, words: Any, text: str) -> Callable[[Any], Any]:
+    return click.option(flag, name, type=click.Choice(get_args(words)), multiple=True, help=text)
+
+
 @axes.command("list")
+@click.option("--contains", "--text", "text", default="", help="Words of the id, model or labels.")
+@label_option
+@click.option("--vendor", "vendors", multiple=True, help="Only this vendor, such as nabtesco.")
+@click.option("--model", "models", multiple=True, help="Only models whose code starts so.")
+@_any_of("--state", "states", State, "With such an alert, with none (quiet), or to be inspected.")
+@_any_of("--warranty", "warranty_states", WarrantyState, "Only with a warranty in this state.")
+@_any_of("--data", "data_health", DataHealth, "Only with data in this state.")
+@click.option(
+    "--min-life-used",
+    type=click.FloatRange(0),
+    metavar="PERCENT",
+    help="Only those that have used this much of their life.",
+)
 @json_option
-def list_axes(as_json: bool) -> None:
-    """List the axes, and the ids that send telemetry without being registered."""
+def list_axes(
+    as_json: bool, label: Iterable[str] = (), min_life_used: float | None = None, **wanted: Any
+) -> None:
+    """List the axes, and the ids that send telemetry without being registered. An axis must meet
+    every filter. Repeat a filter to allow several values."""
+    least = None if min_life_used is None else min_life_used / 100
+    narrowed = pb.AxisFilter(labels=labels_in(label), min_life_used=least, **wanted)
     with channel() as opened:
-        reply = all_pages(FleetServiceStub(opened).ListAxes, pb.ListAxesRequest())
+        reply = all_pages(FleetServiceStub(opened).ListAxes, pb.ListAxesRequest(filter=narrowed))
     if as_json:
         print_json(reply)
         return
     if reply.axes:
         print_fleet(reply.axes)
+    elif narrowed.ListFields():
+        say("No axis matches.")
     else:
         say("No axis is registered. Add some with `gearwarden axes add FILE`.")
     if reply.unregistered:
@@ -146,6 +172,7 @@ for _command in (right_size, history, baseline, exclude, suspects, recount, corr
 @click.option("--note", default="", help="Kept in the history.")
 @click.option("--model", help="The new reducer, if it is another: a code, or a data sheet's file.")
 @click.option("--interval", "intervals", multiple=True, help="A service interval that was done.")
+@click.option("--serial-number", help="The new reducer's.")
 @click.option("--shipped", metavar="DATE", help="The new reducer's bill of lading.")
 @click.option("--delivered", metavar="DATE", help="The new reducer's delivery.")
 @by_option

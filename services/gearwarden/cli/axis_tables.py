@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 
 from google.protobuf.timestamp_pb2 import Timestamp
 
-from gearwarden.cli.output import enum_word, print_table, say
+from gearwarden.cli.output import enum_word, print_table, say, tell
 from gearwarden.reports.health import health_rows, unwatched_by_reason
+from gearwarden.reports.phrases import percent, span, title_of, unit_of
 from gearwarden.v1 import alerts_pb2, fleet_pb2, history_pb2
-from gearwarden.wording import readable
+from gearwarden.wording import readable, rounded
 
 _EXCURSIONS_SHOWN, _LONGEST_VALUE = 10, 100
 SLOW_MARK = "slow sampling"
@@ -81,10 +82,10 @@ def print_fleet(axes: Iterable[fleet_pb2.GetAxisResponse]) -> None:
             [
                 axis.id,
                 axis.model,
-                readable(axis.hours_run),
-                "unrated" if axis.unrated else readable(100 * axis.life_used, "%"),
+                rounded(axis.hours_run),
+                "unrated" if axis.unrated else percent(axis.life_used),
                 axis.life_ends_on,
-                "" if axis.shocks_uncounted else str(axis.shock_count),
+                "" if axis.shocks_uncounted else f"{axis.shock_count:,}",
                 _warranty(axis),
                 SLOW_MARK if axis.data_health.slowly_sampled else _state(axis.data_health),
                 ", ".join(
@@ -98,52 +99,33 @@ def print_fleet(axes: Iterable[fleet_pb2.GetAxisResponse]) -> None:
 
 def print_axis(axis: fleet_pb2.GetAxisResponse) -> None:
     labels = "".join(f", {name}={value}" for name, value in sorted(axis.axis.labels.items()))
-    say(f"{axis.id}: {axis.model}{labels}\n")
-    figures = {
-        "observed_s": f"{axis.observed_s:.1f}",
-        "moving_s": f"{axis.moving_s:.1f}",
-        "output_revolutions": f"{axis.output_revolutions:.3f}",
-        "mean_torque_nm": f"{axis.mean_torque_nm:.2f}",
-        "peak_torque_nm": f"{axis.peak_torque_nm:.2f}",
-        "life_used": f"{axis.life_used:.5g}",
-        "shock_count": str(axis.shock_count),
-        "shock_budget_used": f"{axis.shock_budget_used:.4g}",
-        "bearing_life_used": f"{axis.bearing_life_used:.4g}" if axis.bearing_life_used else "",
-        "coverage_percent": f"{axis.coverage_percent:.1f}",
-        "sample_count": f"{axis.sample_count:.0f}",
-        "dropped_samples": f"{axis.dropped_samples:.0f}",
-        "grease_age_h": readable(axis.grease_age_h),
-        "grease_due_on": axis.grease_due_on,
-        "life_ends_on": axis.life_ends_on,
-        "warranty_hours_end_on": axis.warranty.hours_end_on,
-        **{name: readable(value) for name, value in sorted(axis.latest.items())},
-    }
-    absent = ["life_used"] * axis.unrated + ["shock_count"] * axis.shocks_uncounted
-    absent += ["shock_budget_used"] * axis.shocks_uncounted
+    tell(f"{axis.id}: {axis.model}{labels}\n")
     doubted = _OF_SAMPLING if axis.data_health.slowly_sampled else ()
     print_table(
         ["Figure", ">Value", ""],
         (
-            [name, value, SLOW_MARK * (name in doubted)]
-            for name, value in figures.items()
-            if value and name not in absent
+            [title, value, SLOW_MARK * (name in doubted)]
+            for name, title, value in _figures(axis)
+            if value
         ),
     )
+    if axis.inspection_due:
+        tell(f"\nAn inspection is due. {axis.inspection_due}")
     _print_design(axis)
     _print_health(axis)
     for each in axis.service_due:
         due = f" Due on {each.due_on}." if each.due_on else ""
-        say(f"\nService interval {each.name}: {each.description}{due}")
-    say(f"\nWarranty: {_warranty(axis)}")
+        tell(f"\nService interval {each.name}: {each.description}{due}")
+    tell(f"\nWarranty: {_warranty(axis)}")
     lines = [clock.description for clock in axis.warranty.clocks] + list(axis.warranty.notes)
     for line in dict.fromkeys(lines):
-        say(f"  {line}")
+        tell(f"  {line}")
     if axis.alerts:
         say()
         print_alerts(axis.alerts)
         for alert in axis.alerts:
             if alert.state == alerts_pb2.ALERT_STATE_FIRING:
-                say(f"\n{alert.rule}: {alert.action}\n  {alert.source}")
+                tell(f"\n{alert.rule}: {alert.action}\n  {alert.source}")
     _print_history(axis)
     if held := [each for each in axis.suspects if each.state == "held"]:
         say()
@@ -152,19 +134,46 @@ def print_axis(axis: fleet_pb2.GetAxisResponse) -> None:
         say()
         print_corrections(axis.corrections)
     for note in axis.notes:
-        say(f"\nNote: {note}")
+        tell(f"\nNote: {note}")
+
+
+def _figures(axis: fleet_pb2.GetAxisResponse) -> list[tuple[str, str, str]]:
+    """Each one's field, title and value. One that does not apply has no value."""
+    rated, shocks, bearing = not axis.unrated, not axis.shocks_uncounted, axis.bearing_life_used
+    return [
+        ("observed_s", "Time with data", span(axis.observed_s)),
+        ("moving_s", "Time in motion", span(axis.moving_s)),
+        ("output_revolutions", "Output revolutions", rounded(axis.output_revolutions)),
+        ("mean_torque_nm", "Mean torque", rounded(axis.mean_torque_nm, "Nm")),
+        ("peak_torque_nm", "Peak torque", rounded(axis.peak_torque_nm, "Nm")),
+        ("life_used", "Life used", percent(axis.life_used) * rated),
+        ("shock_count", "Shocks", f"{axis.shock_count:,}" * shocks),
+        ("shock_budget_used", "Shock budget used", percent(axis.shock_budget_used) * shocks),
+        ("bearing_life_used", "Main bearing's life used", percent(bearing) if bearing else ""),
+        ("coverage_percent", "Data coverage", percent(axis.coverage_percent / 100)),
+        ("sample_count", "Samples counted", f"{axis.sample_count:,.0f}"),
+        ("dropped_samples", "Samples with a bad value", f"{axis.dropped_samples:,.0f}"),
+        ("grease_age_h", "Hours on this grease", rounded(axis.grease_age_h)),
+        ("grease_due_on", "Regreasing due", axis.grease_due_on),
+        ("life_ends_on", "Life ends", axis.life_ends_on),
+        ("warranty_hours_end_on", "Warranty's hours run out", axis.warranty.hours_end_on),
+        *(
+            (name, f"Latest {title_of(name).lower()}", rounded(value, unit_of(name)))
+            for name, value in sorted(axis.latest.items())
+        ),
+    ]
 
 
 def _print_health(axis: fleet_pb2.GetAxisResponse) -> None:
-    say(f"\nData: {_state(axis.data_health)}")
+    tell(f"\nData: {_state(axis.data_health)}")
     for title, text in health_rows(axis.data_health):
-        say(f"  {title}: {text}")
+        tell(f"  {title}: {text}")
     for problem in axis.data_health.problems:
-        say(f"  {problem.message}")
+        tell(f"  {problem.message}")
     if groups := unwatched_by_reason(axis):
-        say("\nNot watched:")
+        tell("\nNot watched:")
         for reason, titles in groups:
-            say(f"  {'; '.join(titles)}\n    {reason}")
+            tell(f"  {'; '.join(titles)}\n    {reason}")
 
 
 def print_suspects(suspects: Iterable[history_pb2.Suspect]) -> None:
@@ -182,8 +191,8 @@ def print_suspects(suspects: Iterable[history_pb2.Suspect]) -> None:
         (
             [
                 *(str(each.number), moment(each.first_at), moment(each.last_at), each.signal),
-                *(readable(each.readings), readable(each.value)),
-                *("a sentinel" if each.sentinel else "a reading", each.state),
+                *(f"{each.readings:,.0f}", readable(each.value)),
+                *("an error code" if each.sentinel else "a reading", each.state),
             ]
             for each in suspects
         ),
@@ -240,9 +249,10 @@ def _print_design(axis: fleet_pb2.GetAxisResponse) -> None:
 def _print_history(axis: fleet_pb2.GetAxisResponse) -> None:
     standing = [each for each in axis.excursions if not each.set_aside_by]
     if aside := len(axis.excursions) - len(standing):
-        say(f"\nExcursions that corrections have set aside: {aside}. The dossier lists them.")
+        tell(f"\nLimit violations that corrections have set aside: {aside}. The dossier has them.")
     if latest := standing[-_EXCURSIONS_SHOWN:]:
-        say(f"\nThe latest {len(latest)} of {sum(axis.excursion_counts.values())} excursions:\n")
+        count = sum(axis.excursion_counts.values())
+        tell(f"\nThe latest {len(latest)} of {count:,} limit violations:\n")
         print_table(
             ["Started, UTC", "Check", ">Seconds", ">Worst", ">Limit", "Unit"],
             (
@@ -264,7 +274,7 @@ def _print_history(axis: fleet_pb2.GetAxisResponse) -> None:
                     moment(r.at),
                     " ".join((r.kind, *r.intervals)),
                     r.model,
-                    readable(r.hours_run),
+                    rounded(r.hours_run),
                     r.by,
                     r.note,
                 ]

@@ -7,7 +7,7 @@ import click
 from gearwarden import datafiles
 from gearwarden.catalog.catalog import read_catalog
 from gearwarden.cli.model_argument import read_model
-from gearwarden.cli.output import EXIT_FAIL, json_option, print_json, print_table, say
+from gearwarden.cli.output import EXIT_FAIL, json_option, print_json, print_table, tell
 from gearwarden.messages.catalog import get_model, list_models
 from gearwarden.rulebook.audit import audit_catalog
 from gearwarden.rulebook.library import load_library
@@ -65,13 +65,13 @@ def show(model: str, as_json: bool) -> None:
     if as_json:
         print_json(reply)
         return
-    say(f"{reply.order_code}: {reply.vendor}, series {reply.series}, frame {reply.frame}\n")
+    tell(f"{reply.order_code}: {reply.vendor}, series {reply.series}, frame {reply.frame}\n")
     print_table(["Figure", ">Value"], ([k, f"{v:.10g}"] for k, v in sorted(reply.ratings.items())))
     if len(reply.variants) > 1:
-        say(f"\nCan be ordered as: {', '.join(reply.variants)}")
-    say("\nSources:\n" + "\n".join(f"  {source}" for source in reply.sources))
+        tell(f"\nCan be ordered as: {', '.join(reply.variants)}")
+    tell("\nSources:\n" + "\n".join(f"  {source}" for source in reply.sources))
     if reply.errata:
-        say("\nErrata:\n")
+        tell("\nErrata:\n")
         rows = ([e.item, e.printed, e.used, e.reason] for e in reply.errata)
         print_table(["Item", "Printed", "Used", "Reason"], rows)
 
@@ -81,7 +81,7 @@ def audit() -> None:
     """Recompute the printed tables from the stored ratings, and test that limits are in order."""
     reports = audit_catalog(datafiles.folders("catalog"))
     print_table(
-        ["Catalogue", "Audit", ">Compared", ">Errata", ">Unexplained"],
+        ["Catalog", "Audit", ">Compared", ">Errata", ">Unexplained"],
         (
             [
                 r.title,
@@ -93,5 +93,5 @@ def audit() -> None:
     )
     unexplained = [finding for report in reports for finding in report.unexplained]
     for finding in unexplained:
-        say(f"{finding.frame}: {finding.item}: {finding.detail}")
+        tell(f"{finding.frame}: {finding.item}: {finding.detail}")
     sys.exit(EXIT_FAIL if unexplained else 0)

@@ -4,7 +4,7 @@ import atexit
 import functools
 import getpass
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -58,6 +58,23 @@ def user_name() -> str:
 
 
 by_option = click.option("--by", default=user_name, help="Who is doing it; your login if left out.")
+label_option = click.option(
+    "--label",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Only axes with this label, such as line=4; may be repeated.",
+)
+
+
+def labels_in(pairs: Iterable[str]) -> dict[str, str]:
+    labels: dict[str, str] = {}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError("--label", f"should be NAME=VALUE, not {pair!r}")
+        if labels.setdefault(name, value) != value:
+            raise InputError("--label", f"{name} is given twice, and an axis has only one")
+    return labels
 
 
 @contextmanager

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from gearwarden.cli.output import say
+from gearwarden.cli.output import say, tell
 from gearwarden.document import read_document
 from gearwarden.document.notation import key_of
 from gearwarden.errors import InputError
 from gearwarden.load.duty import MOTION_FIELDS, Conditions
 from gearwarden.v1 import selection_pb2
-from gearwarden.wording import readable
+from gearwarden.wording import readable, rounded
 
 CONDITIONS_HELP = (
     "For a measured load: a duty file without motion, with the required life and so on."
@@ -26,13 +26,13 @@ def read_conditions(path: Path | None) -> Conditions:
 
 
 def print_measurement(measured: selection_pb2.Measurement) -> None:
-    say(
-        f"Measured over {readable(measured.observed_s, 's')}, "
-        f"{readable(measured.moving_s, 's')} of it in motion. "
+    tell(
+        f"Measured over {rounded(measured.observed_s, 's')}, "
+        f"{rounded(measured.moving_s, 's')} of it in motion. "
         f"Peaks: {readable(measured.peak_torque_nm, 'Nm')} and "
         f"{readable(measured.peak_speed_rpm, 'rpm')}. "
-        f"Busiest duty: {readable(measured.busiest_duty_percent, '%')}."
+        f"Busiest duty: {rounded(measured.busiest_duty_percent, '%')}."
     )
     for note in measured.notes:
-        say(f"  {note}")
+        tell(f"  {note}")
     say()

@@ -2,7 +2,7 @@
 
 import click
 
-from gearwarden.cli.output import json_option, print_json, print_table, say
+from gearwarden.cli.output import json_option, print_json, print_table, tell
 from gearwarden.load.motors import motors_of
 from gearwarden.messages.motors import list_motors
 from gearwarden.v1 import selection_pb2 as pb
@@ -33,6 +33,6 @@ def motors(series: tuple[str, ...], as_json: bool) -> None:
         figures = (each.rated_power_w, *(getattr(each.motor, name) for name in _COLUMNS))
         rows.append([each.model, each.maker, *(readable(f) if f else "" for f in figures)])
     print_table(["Model", "Maker", ">Power, W", *_COLUMNS.values()], rows)
-    say("\nA blank is a figure that the source lacks. The sources:")
+    tell("\nA blank is a figure that the source lacks. The sources:")
     for name, source in {each.series: each.source for each in listed}.items():
-        say(f"  {name}: {source}")
+        tell(f"  {name}: {source}")

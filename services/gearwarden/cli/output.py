@@ -1,5 +1,6 @@
 """Printing for people and for programs."""
 
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
@@ -35,23 +36,26 @@ def say(text: str = "", *, err: bool = False) -> None:
     click.echo(inert(text), err=err)
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """A heading that starts with > has its column set to the right."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+def tell(text: str) -> None:
+    """Prose, wrapped at spaces, where a terminal would cut through a code."""
+    from gearwarden.cli.tables import terminal_width, wrapped
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, show_header=any(header))
-    for name in header:
-        justify = "right" if name.startswith(">") else "left"
-        table.add_column(name.lstrip(">"), justify=justify, overflow="fold")  # type: ignore[arg-type]
-    for row in rows:
-        table.add_row(*(Text(inert(cell), style=_COLOURS.get(cell, "")) for cell in row))
-    console = Console(width=None if sys.stdout.isatty() else 240, highlight=False)
-    with console.capture() as captured:
-        console.print(table)
-    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    click.echo("\n".join(wrapped(inert(text), terminal_width(piped=sys.maxsize))))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """A heading that starts with > has its column set to the right. Put the columns that matter
+    most first, and prose last."""
+    from gearwarden.cli.tables import table_lines, terminal_width
+
+    def paint(cell: str) -> str:
+        plain = cell not in _COLOURS or os.environ.get("NO_COLOR")
+        return cell if plain else click.style(cell, fg=_COLOURS[cell])
+
+    cells = [list(map(inert, row)) for row in rows]
+    rule = "─" if "utf" in (sys.stdout.encoding or "utf").lower() else "-"
+    lines = table_lines(list(map(inert, header)), cells, terminal_width(), rule, paint)
+    click.echo("\n".join(lines))
 
 
 def enum_word(name: str) -> str:

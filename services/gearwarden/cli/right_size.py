@@ -8,7 +8,7 @@ import click
 
 from gearwarden.cli.client import TIMEOUT_S, channel
 from gearwarden.cli.load_options import print_measurement, read_conditions
-from gearwarden.cli.output import EXIT_FAIL, json_option, print_json, print_table, say
+from gearwarden.cli.output import EXIT_FAIL, json_option, print_json, print_table, tell
 from gearwarden.cli.sizing import condition_options, filter_options, flagged_conditions, read_filter
 from gearwarden.cli.sizing_tables import ROWS_SHOWN
 from gearwarden.errors import InputError
@@ -101,13 +101,13 @@ def _what_if(text: str) -> fleet_pb2.WhatIf:
 
 
 def _print_reply(reply: fleet_pb2.RightSizeResponse, page: int) -> None:
-    say(f"{reply.id}: {reply.model}\n")
+    tell(f"{reply.id}: {reply.model}\n")
     if reply.withheld:
-        say(f"Too little data to size from. {reply.withheld}")
+        tell(f"Too little data to size from. {reply.withheld}")
         return
     print_measurement(reply.measured)
     for caution in reply.cautions:
-        say(f"Caution: {caution}\n")
+        tell(f"Caution: {caution}\n")
     found = reply.replacements
     fitted = [["fitted", *_row(reply.current)]] if reply.HasField("current") else []
     print_table(
@@ -115,24 +115,24 @@ def _print_reply(reply: fleet_pb2.RightSizeResponse, page: int) -> None:
         [*fitted, *(["", *_row(each)] for each in found.candidates)],
     )
     for each in found.recommended[:1]:
-        say(f"\nRecommended: {each.order_code}. {each.why}")
+        tell(f"\nRecommended: {each.order_code}. {each.why}")
     more = f" See --page {page + 1} for more." if found.next_page_token else ""
     count = f"{len(found.candidates)} of {found.candidate_count} adequate frames.{more}"
-    say(f"\n{count if found.candidate_count else 'No model fits.'}")
+    tell(f"\n{count if found.candidate_count else 'No model fits.'}")
     if found.filtered_out_count:
-        say(f"The filters left out {found.filtered_out_count} frames.")
+        tell(f"The filters left out {found.filtered_out_count} frames.")
     for miss in found.near_misses:
-        say(f"\n{miss.rejection.order_code} comes near.")
+        tell(f"\n{miss.rejection.order_code} comes near.")
         for failure in miss.rejection.checks:
-            say(f"  {failure.message}")
+            tell(f"  {failure.message}")
         for remedy in miss.remedies:
-            say(f"  To make it fit: {remedy.message}")
+            tell(f"  To make it fit: {remedy.message}")
     for result in reply.current.checks:
         if result.status in (selection_pb2.STATUS_WARN, selection_pb2.STATUS_FAIL):
-            say(f"\nFitted reducer, {result.id}. {result.message}")
+            tell(f"\nFitted reducer, {result.id}. {result.message}")
     if not reply.what_ifs:
         return
-    say("\nWhat if, for the fitted reducer:\n")
+    tell("\nWhat if, for the fitted reducer:\n")
     print_table(
         [">Speed", ">Torque", "Verdict", ">Life, h", ">Gain", ">Left, h", "Meaning"],
         map(_what_if_row, reply.what_ifs),

@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from gearwarden.cli.output import EXIT_FAIL, print_table, say
+from gearwarden.cli.output import EXIT_FAIL, print_table, tell
 from gearwarden.errors import InputError, did_you_mean
 from gearwarden.rulebook.library import load_library
 from gearwarden.ruletests.probe import probe
@@ -36,7 +36,7 @@ def check() -> None:
             for pack in packs
         ),
     )
-    say(f"\nValid: {', '.join(library.files)}, for {models:,} models.")
+    tell(f"\nValid: {', '.join(library.files)}, for {models:,} models.")
 
 
 @rules.command()
@@ -54,12 +54,12 @@ def test(packs: tuple[str, ...], both_sides: bool) -> None:
         results = runner.results(name)
         for result in results:
             if result.faults:
-                say("\n  ".join([f"FAILED {result.place}: {result.name}", *result.faults]))
+                tell("\n  ".join([f"FAILED {result.place}: {result.name}", *result.faults]))
             failed += bool(result.faults)
             passed += not result.faults
-        say(f"{name}: {len(results)} tests")
+        tell(f"{name}: {len(results)} tests")
         if one_sided := runner.one_sided(name):
-            say(f"  not tested on both sides of the limit: {', '.join(one_sided)}")
+            tell(f"  not tested on both sides of the limit: {', '.join(one_sided)}")
             gaps += 1
-    say(f"{passed} passed, {failed} failed")
+    tell(f"{passed} passed, {failed} failed")
     sys.exit(EXIT_FAIL if failed or (both_sides and gaps) else 0)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from gearwarden.cli.load_options import print_measurement
-from gearwarden.cli.output import print_table, say
+from gearwarden.cli.output import print_table, say, tell
 from gearwarden.messages.load_requests import measurement
 from gearwarden.rulebook.checks import Status
 from gearwarden.sizing.case import Case
@@ -42,21 +42,21 @@ def print_cycle(case: Case) -> None:
 
 
 def print_assessment(assessment: Assessment) -> None:
-    say(f"{assessment.order_code}: {assessment.verdict.name}")
+    tell(f"{assessment.order_code}: {assessment.verdict.name}")
     if limiting := assessment.limiting:
-        say(
+        tell(
             f"Limiting check: {limiting.id}, with a margin of {_margin(limiting) or 'unknown size'}"
         )
     if motor := assessment.motor:
-        say(f"Motor: {motor.maker} {motor.model}, {readable(motor.rated_power_w, 'W')}")
+        tell(f"Motor: {motor.maker} {motor.model}, {readable(motor.rated_power_w, 'W')}")
     if (limit_nm := assessment.motor_torque_limit_nm) is not None:
-        say(f"Torque limit to set in the drive: {readable(limit_nm, 'Nm')}")
+        tell(f"Torque limit to set in the drive: {readable(limit_nm, 'Nm')}")
     if assessment.open_checks and assessment.verdict.name != "FAIL":
-        say(assessment.summary)
+        tell(assessment.summary)
     if assessment.order_code_lacks:
-        say(f"To order it, the code still needs {' and '.join(assessment.order_code_lacks)}.")
+        tell(f"To order it, the code still needs {' and '.join(assessment.order_code_lacks)}.")
     for part in assessment.order_parts:
-        say(f"{part.title}: {_choice(part)}")
+        tell(f"{part.title}: {_choice(part)}")
     say()
     judged = [result for result in assessment.checks if result.status != Status.SKIPPED]
     print_table(
@@ -65,9 +65,9 @@ def print_assessment(assessment: Assessment) -> None:
     )
     for result in sorted(judged, key=lambda result: -result.status):
         if result.status != Status.PASS:
-            say(f"\n{result.status.name} {result.id}. {result.message}\n  {result.source}")
+            tell(f"\n{result.status.name} {result.id}. {result.message}\n  {result.source}")
     for note in assessment.notes:
-        say(f"\n{note.message}\n  {note.source}")
+        tell(f"\n{note.message}\n  {note.source}")
     if skipped := [r for r in assessment.checks if r.status == Status.SKIPPED and r.missing]:
         say()
         print_table(["Skipped", "Needs"], ([r.id, ", ".join(r.missing)] for r in skipped))
@@ -77,31 +77,31 @@ def print_assessment(assessment: Assessment) -> None:
     )
     for step in assessment.working:
         lines = dict.fromkeys((step.formula, step.substituted, readable(step.value, step.unit)))
-        say(f"\n{step.name}  {step.source}".rstrip() + "".join(f"\n  = {each}" for each in lines))
-    say(f"\nRules {assessment.rules_hash}, catalog {assessment.catalog_hash}")
+        tell(f"\n{step.name}  {step.source}".rstrip() + "".join(f"\n  = {each}" for each in lines))
+    tell(f"\nRules {assessment.rules_hash}, catalog {assessment.catalog_hash}")
 
 
 def print_selection(selection: Selection, page: int, *, all_rejected: bool) -> None:
     _print_recommended(selection.recommended)
     for note in selection.notes:
-        say(f"{note.message}\n")
+        tell(f"{note.message}\n")
     for unknown, heading in _CANDIDATE_HEADINGS.items():
         if listed := [each for each in selection.candidates if each.load_limits_unknown == unknown]:
-            say(f"{heading}\n")
+            tell(f"{heading}\n")
             _print_candidates(listed)
     if selection.candidate_count:
         more = f" See --page {page + 1} for more." if selection.next_start else ""
-        say(f"{len(selection.candidates)} of {selection.candidate_count} adequate frames.{more}")
+        tell(f"{len(selection.candidates)} of {selection.candidate_count} adequate frames.{more}")
     else:
-        say("No model fits.")
+        tell("No model fits.")
     if selection.filtered_out_count:
-        say(f"The filters left out {selection.filtered_out_count} frames.")
+        tell(f"The filters left out {selection.filtered_out_count} frames.")
     for miss in selection.near_misses:
-        say(f"\n{miss.rejection.order_code} comes near.")
+        tell(f"\n{miss.rejection.order_code} comes near.")
         for result in miss.rejection.checks:
-            say(f"  {result.message}")
+            tell(f"  {result.message}")
         for n, remedy in enumerate(miss.remedies):
-            say(f"  {'Or:' if n else 'To make it fit:'} {remedy.message}")
+            tell(f"  {'Or:' if n else 'To make it fit:'} {remedy.message}")
     if all_rejected:
         _print_rejected(selection.rejected, f"{len(selection.rejected)} rejected frames:")
     elif not selection.near_misses:
@@ -113,7 +113,7 @@ def print_selection(selection: Selection, page: int, *, all_rejected: bool) -> N
 def print_comparison(comparison: Comparison) -> None:
     header = ["", *(f">{result.order_code}" for result in comparison.results)]
     print_table(header, _compared_rows(comparison))
-    say("\nA check shows its status, and the share of its limit that the duty uses.")
+    tell("\nA check shows its status, and the share of its limit that the duty uses.")
 
 
 def _compared_rows(comparison: Comparison) -> Iterator[list[str]]:
@@ -135,7 +135,7 @@ def _compared_rows(comparison: Comparison) -> Iterator[list[str]]:
 
 def _print_rejected(rejected: list[Rejection], heading: str) -> None:
     if rejected:
-        say(f"\n{heading}\n")
+        tell(f"\n{heading}\n")
         print_table(
             ["Frame", "Fails", *_CHECK_HEADER, "Also fails"],
             (

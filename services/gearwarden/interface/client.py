@@ -1,9 +1,12 @@
 """A running Gearwarden, from Python."""
 
 import datetime
+import functools
+import importlib
 import json
 import logging
 import os
+import pkgutil
 import weakref
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -13,17 +16,21 @@ import grpc
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
-from gearwarden import redaction
+from gearwarden import redaction, v1
 from gearwarden.cli.alert_stream import AlertStream
 from gearwarden.cli.client import TIMEOUT_S, all_pages, explained, open_channel, user_name
 from gearwarden.cli.importing import send_axes
+from gearwarden.cli.plan import send_work
 from gearwarden.config.settings import Settings, read_settings
 from gearwarden.errors import InputError
 from gearwarden.interface.frames import Times, Values, frames_of
 from gearwarden.ledger.alerting.alerts import AlertState
 from gearwarden.ledger.axis import Axis
+from gearwarden.ledger.axis_filter import DataHealth, State
+from gearwarden.ledger.upkeep.jobs import Kind
+from gearwarden.ledger.upkeep.warranty import WarrantyState
 from gearwarden.schema import validate
-from gearwarden.v1 import alerts_pb2, fleet_pb2, sources_pb2
+from gearwarden.v1 import alerts_pb2, fleet_pb2, plan_pb2, sources_pb2
 
 File = str | os.PathLike[str]
 Severity = Literal["info", "warning", "critical"]
@@ -75,8 +82,7 @@ class Client:
     def call(self, request: Message, *, timeout_s: float | None = None) -> Any:
         """Any call of the API that is not a stream, told by the type of its request."""
         kind: Any = request.DESCRIPTOR
-        methods = (m for service in kind.file.services_by_name.values() for m in service.methods)
-        method = next((each for each in methods if each.input_type == kind), None)
+        method = _methods().get(kind.full_name)
         if method is None or method.client_streaming or method.server_streaming:
             raise InputError("request", f"{kind.name} is not the request of a plain call")
         invoke: Any = self._channel.unary_unary(
@@ -107,8 +113,64 @@ class Client:
         reply: fleet_pb2.GetAxisResponse = self.call(fleet_pb2.GetAxisRequest(id=axis_id))
         return reply
 
-    def axes(self) -> list[fleet_pb2.GetAxisResponse]:
-        return list(self._all(fleet_pb2.ListAxesRequest()).axes)
+    def axes(
+        self,
+        *,
+        text: str = "",
+        labels: Mapping[str, str] | None = None,
+        vendors: Sequence[str] = (),
+        models: Sequence[str] = (),
+        states: Sequence[State] = (),
+        warranty_states: Sequence[WarrantyState] = (),
+        data_health: Sequence[DataHealth] = (),
+        min_life_used: float | None = None,
+    ) -> list[fleet_pb2.GetAxisResponse]:
+        """Those that meet every filter that is given. A `min_life_used` of 1 is all of it."""
+        wanted = fleet_pb2.AxisFilter(
+            text=text,
+            labels=labels,
+            vendors=_listed(vendors),
+            models=_listed(models),
+            states=_listed(states),
+            warranty_states=_listed(warranty_states),
+            data_health=_listed(data_health),
+            min_life_used=min_life_used,
+        )
+        return list(self._all(fleet_pb2.ListAxesRequest(filter=wanted)).axes)
+
+    def plan(
+        self,
+        until: datetime.date | str = "",
+        *,
+        labels: Mapping[str, str] | None = None,
+        axes: Sequence[str] = (),
+        kinds: Sequence[Kind] = (),
+    ) -> plan_pb2.GetPlanResponse:
+        """The work that is due by that day, or within 90 days, with its spares and grease."""
+        request = plan_pb2.GetPlanRequest(
+            until=_day(until), labels=labels, axis_ids=_listed(axes), kinds=_listed(kinds)
+        )
+        reply: plan_pb2.GetPlanResponse = self.call(request)
+        return reply
+
+    def record_work(
+        self,
+        work: Iterable[plan_pb2.PlannedWork | str],
+        *,
+        done_on: datetime.date | str = "",
+        note: str = "",
+    ) -> list[plan_pb2.WorkOutcome]:
+        """Records jobs of a plan, or their ids, as done. After a failure, call it again: nothing is
+        recorded twice. If some are refused, the others are still recorded, and the error names the
+        first."""
+        jobs = [work] if isinstance(work, str | plan_pb2.PlannedWork) else work
+        ids = (each if isinstance(each, str) else each.id for each in jobs)
+        stated = {"done_on": _day(done_on), "note": note, "by": self._by}
+        outcomes = list(send_work(self.call, ids, **stated).outcomes)
+        if refused := [each for each in outcomes if each.outcome == "refused"]:
+            first, count = refused[0], f"{len(refused):,} of {len(outcomes):,} refused"
+            raise InputError(first.axis_id or first.id, f"{first.cause} ({count})")
+        return outcomes
 
     def send(
         self,
@@ -225,9 +287,22 @@ class Client:
         return all_pages(lambda page, timeout: self.call(page), request)
 
 
+@functools.cache
+def _methods() -> dict[str, Any]:
+    """By their request's name. A request may be declared in another file than its service."""
+    names = (each.name for each in pkgutil.iter_modules(v1.__path__) if each.name.endswith("_pb2"))
+    files = (importlib.import_module(f"{v1.__name__}.{name}").DESCRIPTOR for name in names)
+    services = (service for file in files for service in file.services_by_name.values())
+    return {m.input_type.full_name: m for service in services for m in service.methods}
+
+
 def _argument(location: Sequence[str | int]) -> str:
     name = str(location[0]) if location else ""
     return "address" if name == "grpc" else name.removeprefix("client_")
+
+
+def _day(day: datetime.date | str) -> str:
+    return day if isinstance(day, str) else f"{day:%Y-%m-%d}"
 
 
 def _payload(message: bytes | str | Mapping[str, Any]) -> bytes:

@@ -1,5 +1,6 @@
 """The schema of rules.yaml."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -47,6 +48,8 @@ class CheckSpec(Strict):
     sizes: bool = True  # a larger reducer would help, so this may be the limiting check
     unit: str = ""
     source: Text
+    # In place of the usual comparison, when the limit is broken. May hold {demand} and {limit}.
+    message: Text | None = None
     advice: Text | None = None
     # The rest shapes the check's alert.
     silent: bool = False  # raises no alert of its own, and only feeds consequences
@@ -61,6 +64,9 @@ class CheckSpec(Strict):
             for name in ("title", "demand", "limit", "advice"):
                 if getattr(self, name) is None:
                     raise ValueError(f"{name} is required")
+        for name in re.findall(r"{(.*?)}", self.message or ""):
+            if name not in ("demand", "limit"):
+                raise ValueError(f"message may hold {{demand}} and {{limit}}, but not {{{name}}}")
         if len(set(self.judges) - {"duty"}) > 1:
             raise ValueError("judges may name only one of sample, window and ledger")
         return self

@@ -139,7 +139,7 @@ class Axis(_message.Message):
     fixed_member: _builtins.str
     """case or flange: the member that is held, where the ratio depends on it."""
     serial_number: _builtins.str
-    """Of the reducer. A replacement clears it."""
+    """Of the reducer. A replacement sets it anew."""
     @_builtins.property
     def labels(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """For filtering and routing, such as line or cell."""
@@ -1496,6 +1496,7 @@ class RecordServiceRequest(_message.Message):
     DELIVERED_FIELD_NUMBER: _builtins.int
     REDUCER_FIELD_NUMBER: _builtins.int
     INTERVALS_FIELD_NUMBER: _builtins.int
+    SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
     axis_id: _builtins.str
     """The axis."""
     kind: _builtins.str
@@ -1510,6 +1511,8 @@ class RecordServiceRequest(_message.Message):
     """For a replacement, the date of the new reducer's bill of lading."""
     delivered: _builtins.str
     """For a replacement, the date of the new reducer's delivery."""
+    serial_number: _builtins.str
+    """For a replacement, the new reducer's."""
     @_builtins.property
     def at(self) -> _timestamp_pb2.Timestamp:
         """When it was done; now if left out."""
@@ -1535,21 +1538,26 @@ class RecordServiceRequest(_message.Message):
         delivered: _builtins.str | None = ...,
         reducer: _reducer_pb2.Reducer | None = ...,
         intervals: _abc.Iterable[_builtins.str] | None = ...,
+        serial_number: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_delivered", b"_delivered", "_model", b"_model", "_shipped", b"_shipped", "at", b"at", "delivered", b"delivered", "model", b"model", "reducer", b"reducer", "shipped", b"shipped"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_delivered", b"_delivered", "_model", b"_model", "_serial_number", b"_serial_number", "_shipped", b"_shipped", "at", b"at", "delivered", b"delivered", "model", b"model", "reducer", b"reducer", "serial_number", b"serial_number", "shipped", b"shipped"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delivered", b"_delivered", "_model", b"_model", "_shipped", b"_shipped", "at", b"at", "axis_id", b"axis_id", "by", b"by", "delivered", b"delivered", "intervals", b"intervals", "kind", b"kind", "model", b"model", "note", b"note", "reducer", b"reducer", "shipped", b"shipped"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delivered", b"_delivered", "_model", b"_model", "_serial_number", b"_serial_number", "_shipped", b"_shipped", "at", b"at", "axis_id", b"axis_id", "by", b"by", "delivered", b"delivered", "intervals", b"intervals", "kind", b"kind", "model", b"model", "note", b"note", "reducer", b"reducer", "serial_number", b"serial_number", "shipped", b"shipped"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__delivered: _TypeAlias = _typing.Literal["delivered"]  # noqa: Y015
     _WhichOneofArgType__delivered: _TypeAlias = _typing.Literal["_delivered", b"_delivered"]  # noqa: Y015
     _WhichOneofReturnType__model: _TypeAlias = _typing.Literal["model"]  # noqa: Y015
     _WhichOneofArgType__model: _TypeAlias = _typing.Literal["_model", b"_model"]  # noqa: Y015
+    _WhichOneofReturnType__serial_number: _TypeAlias = _typing.Literal["serial_number"]  # noqa: Y015
+    _WhichOneofArgType__serial_number: _TypeAlias = _typing.Literal["_serial_number", b"_serial_number"]  # noqa: Y015
     _WhichOneofReturnType__shipped: _TypeAlias = _typing.Literal["shipped"]  # noqa: Y015
     _WhichOneofArgType__shipped: _TypeAlias = _typing.Literal["_shipped", b"_shipped"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__delivered) -> _WhichOneofReturnType__delivered | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__model) -> _WhichOneofReturnType__model | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__serial_number) -> _WhichOneofReturnType__serial_number | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__shipped) -> _WhichOneofReturnType__shipped | None: ...
 

@@ -115,7 +115,7 @@ def _replace(
         | {
             "model": fitted.model or "",
             "reducer": fitted.reducer,
-            "serial_number": None,
+            "serial_number": request.serial_number,
             "shipped": request.shipped,
             "delivered": request.delivered,
             "commissioned": day_of(at_ns),
