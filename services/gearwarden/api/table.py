@@ -5,7 +5,7 @@ from http import HTTPStatus
 from grpc import StatusCode
 
 from gearwarden import errors
-from gearwarden.api import alerts, catalog, fleet, notify, plant, selection, setup, sources
+from gearwarden.api import alerts, catalog, fleet, notify, plan, plant, selection, setup, sources
 
 CALLS = [
     *selection.CALLS,
@@ -16,6 +16,7 @@ CALLS = [
     *notify.CALLS,
     *setup.CALLS,
     *plant.CALLS,
+    *plan.CALLS,
 ]
 
 _STATUSES: dict[type, tuple[StatusCode, HTTPStatus]] = {

@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from gearwarden.cli.examples import examples, with_examples
 from gearwarden.cli.output import EXIT_BAD_INPUT, EXIT_UNREACHABLE, say
 from gearwarden.errors import GearwardenError, InputError
 
@@ -35,6 +36,7 @@ _COMMANDS = {
     "doctor": ("doctor", "Check a site's settings, Kafka and Redis."),
     "token": ("token", "Make tokens for the API and the web pages."),
     "axes": ("axes", "Register axes, see their ledgers and record service."),
+    "plan": ("plan", "List the work due by a date, with spares and grease; record it."),
     "replay": ("replay", "Publish a recording to Kafka, and wait until it is counted."),
     "plant": ("plant", "Show the sites, lines and machines with their worst status."),
     "incidents": ("incidents", "List, acknowledge and shelve incidents."),
@@ -79,14 +81,18 @@ class _Commands(click.Group):
             return None
         module = _imported(f"gearwarden.cli.{_COMMANDS[cmd_name][0]}")
         command: click.Command = getattr(module, cmd_name.replace("-", "_"))
-        return command
+        return with_examples(command, cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl([(name, line) for name, (_, line) in _COMMANDS.items()])
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=examples("gearwarden up --demo", "gearwarden select examples/turntable.yaml"),
+)
 @click.version_option(package_name="gearwarden")
 def gearwarden() -> None:
     """Select precision reducers by their vendors' rules, and watch them by the same rules.

@@ -21,6 +21,7 @@ from gearwarden.web import (
     json_api,
     metrics,
     pages,
+    plan_page,
     probes,
     setup,
     trace_form,
@@ -39,6 +40,7 @@ _ROUTED = (
     configurator,
     setup,
     incidents_page,
+    plan_page,
 )
 
 
