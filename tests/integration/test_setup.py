@@ -11,12 +11,18 @@ from google.protobuf import json_format
 
 from gearwarden.v1 import fleet_pb2
 from tests.support.http import get, post_file, post_form, post_json
-from tests.support.installation import unique
+from tests.support.installation import Installation, unique
 from tests.support.pages import MARKUP, run_axis
+from tests.support.security import make_tokens
 from tests.support.waiting import eventually
 
 MODEL = "RA-20EA-160"
+EFFICIENCY = "figures.efficiency_percent"
 SIGNALS = {"speed": {"tag": "s"}, "torque": {"tag": "t"}}
+TAGGED = {
+    **{"signals.motion.tag": "s", "signals.motion.unit": "rpm"},
+    **{"signals.torque.tag": "t", "signals.torque.unit": "Nm"},
+}
 
 
 def register(api, **details):
@@ -95,6 +101,18 @@ def test_hidden_keys_go_with_their_block_only_after_a_question(api):
     assert "signals" not in details(api, axis_id)
 
 
+def test_a_motors_torque_asks_for_the_efficiency_that_the_catalog_lacks(api):
+    typed = {"signals.torque.unit": "%", "motor.rated_torque_nm": "2.4", "model": "csg-40-120-2a-gr"}
+    form = TAGGED | typed | {"id": unique("wave")}
+    assert "aria-invalid" in post_form(api, "/setup/axis", form).page.control(EFFICIENCY)
+    assert post_form(api, "/setup/axis", form | {EFFICIENCY: "70"}).status == 303
+    form = opened(api, "/setup/axis", id=form["id"])
+    assert (form[EFFICIENCY], len(api.axis(form["id"]).axis.figures)) == ("70", 1)
+    emptied = {EFFICIENCY: "", "signals.torque.unit": "Nm", "motor.rated_torque_nm": ""}
+    assert post_form(api, "/setup/axis", form | emptied).status == 303
+    assert not details(api, form["id"]).keys() & {"figures", "motor"}
+
+
 def test_a_speed_becomes_a_position_and_a_model_a_data_sheet(api):
     axis_id = register(api, signals=SIGNALS)
     typed = {"signals.motion.unit": "deg", "signals.motion.wrap": "360", "rating": "unrated"}
@@ -117,6 +135,10 @@ def test_a_speed_becomes_a_position_and_a_model_a_data_sheet(api):
         ({"warranty.reference": "C-1"}, "warranty.months"),
         ({"signals.torque.tag": "t", "signals.torque.unit": "Nm"}, "signals.motion.tag"),
         ({"rating": "sheet", "reducer.kind": "cycloidal"}, "reducer.ratio"),
+        (TAGGED | {"signals.torque.unit": "A"}, "signals.torque.nm_per_a"),
+        (TAGGED | {"signals.torque.unit": "%"}, "motor.rated_torque_nm"),
+        (TAGGED | {"signals.motion.unit": "counts"}, "signals.motion.counts_per_rev"),
+        (TAGGED | {"signals.motion.side": "motor", "rating": "unrated"}, "reducer.ratio"),
     ],
 )
 def test_a_fault_is_shown_at_its_field(api, typed, marked):
@@ -150,6 +172,22 @@ def test_a_robots_axes_keep_the_values_in_which_they_differ(api):
     assert [details(api, each) for each in ids] == before
     assert post_form(api, "/setup/robot", form).status == 303
     assert [details(api, i) for i in ids] == [b | {"commissioned": "2026-02-01"} for b in before]
+
+
+def test_tags_are_filled_in_by_the_axes_numbers_and_a_doubtful_unit_is_said(live):
+    labels, at = {"machine": unique("robot")}, f"gantry{time.time_ns()}"
+    for n in (1, 2, 3):
+        register(live, id=f"{labels['machine']}.A{n}", labels=labels, signals=SIGNALS)
+    ends = ("Speed_rad_s", "Torque")
+    values = [{"id": f"{at}.J{n}.{end}", "v": 1, "q": True, "t": 1} for n in (3, 2) for end in ends]
+    post_json(live, "/api/v1/messages", {"timestamp": 0, "values": values})
+    eventually(lambda: get(live, "/setup/robot", **labels, tags=at).status == 200)
+    form = opened(live, "/setup/robot", **labels, tags=at)
+    torques = [form[f"axes[{n}].signals.torque.tag"] for n in range(3)]
+    assert torques == ["t", f"{at}.J2.Torque", f"{at}.J3.Torque"]
+    assert form["signals.motion.unit"] == "rpm"  # the first axis still sends that
+    words = get(live, "/setup/robot", **labels, tags=at).page.words
+    assert "Check “Speed or position unit”" in words
 
 
 def test_a_preview_names_every_bad_row_and_every_change_and_writes_nothing(api):
@@ -260,3 +298,16 @@ def test_an_unrated_axis_is_recounted_with_its_data_sheet(live):
     # A minute at the rated speed and half the rated torque, of a life of one hour.
     assert live.axis(axis_id).life_used == pytest.approx(0.5**3 / 60)
     assert details(live, axis_id)["reducer"]["kind"] == "strain_wave"
+
+
+def test_a_token_that_only_reads_is_offered_no_form_that_writes(api, servers, tmp_path):
+    labels = {"machine": unique("robot")}
+    axis_id = register(api, labels=labels)
+    tokens, entries = make_tokens(viewer="read")
+    with Installation(servers, tmp_path, tokens=entries, namespace=api.settings.namespace) as site:
+        site.start_api()
+        for path in ("", "/sources", "/import", "/axis", "/robot", "/data"):
+            headers = {"Authorization": f"Bearer {tokens['viewer']}"}
+            reply = get(site, f"/setup{path}", headers, id=axis_id, **labels)
+            posts = [f["action"] for f in reply.page.all("form") if f.get("method") == "post"]
+            assert (reply.status, posts) == (200, ["/sign-out"])

@@ -5,6 +5,7 @@ import hashlib
 import json
 import re
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path, PurePath
 from typing import Any
@@ -77,6 +78,11 @@ def _read(request: pb.ImportSheetRequest, reply: pb.ImportSheetResponse) -> Revi
     reply.notes.extend(_as_shown(each, path, name) for each in notes[:_MOST_NOTES])
     if len(notes) > _MOST_NOTES:
         reply.notes.append(f"There are {len(notes) - _MOST_NOTES:,} more notes like these")
+    serials = Counter(filter(None, (each.values.get("serial_number") for each in found.items)))
+    for serial, count in serials.most_common(1):
+        if count > 1:
+            doubt = "If it is the machine's, say so for its column"
+            reply.notes.append(f"{count:,} reducers have the serial number {serial[:60]}. {doubt}")
     reply.sheets.extend(filter(None, sheet.pages))
     for each in found.columns:
         reply.columns.add(**vars(each))
@@ -155,6 +161,7 @@ def _describe(
 
 def _by_heading(line: str, heading_of: dict[str, str]) -> str:
     place, colon, cause = re.sub(rf"^{_PLACE}(\.|: )", "", line).partition(": ")
+    cause = re.sub(r"valid (\w+), unable to parse string as an? \w+", r"\1", cause)
     return f"{heading_of.get(place, place)}{colon}{cause}"
 
 

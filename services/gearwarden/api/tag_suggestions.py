@@ -12,7 +12,7 @@ from gearwarden.messages import translation
 from gearwarden.store.sources import SeenTag
 from gearwarden.v1 import setup_pb2 as pb
 
-_TAGS_IN_PAGE, _MOST_MACHINES = 500, 50
+_TAGS_IN_PAGE, _MACHINES = 500, 50
 
 
 class _Known:
@@ -87,7 +87,7 @@ def _machines(known: _Known, request: pb.SuggestMachinesRequest) -> pb.SuggestMa
         seen = (free[guess.name][0] for tags in axes.values() for guess in tags)
         if request.name in ("", name) and any(_holds(each, request.contains) for each in seen):
             reply.total += 1
-            if reply.total <= _MOST_MACHINES:
+            if reply.total <= (request.limit or _MACHINES):
                 machine = reply.machines.add(name=name)
                 for axis, tags in axes.items():
                     machine.axes.add(name=axis, tags=[known.message(*free[t.name]) for t in tags])

@@ -13,7 +13,7 @@ from gearwarden.v1.sources_pb2_grpc import SourcesServiceStub
 _WELL = (pb.SOURCE_STATE_CONNECTED, pb.SOURCE_STATE_STANDBY)
 
 
-@click.command()
+@click.command(epilog="Example: gearwarden sources --contains torque")
 @click.option("--tags", is_flag=True, help="List the tags that they have seen.")
 @click.option("--contains", default="", metavar="TEXT", help="List the tags that hold this text.")
 @click.option("--check", is_flag=True, help="Exit with 3 unless every source is being read.")

@@ -180,6 +180,8 @@ class Layout:
             value = f"{float(value) * 100:.10e}"
         elif isinstance(value, Duration) and carries_unit(path[-1], "h"):
             value = f"{float(value) / 3600:.10e}"
+        elif path in headings.DESCRIPTIVE:
+            value = " ".join(value.split())  # or a no-break space would split a line in two
         into[path[-1]] = str(value)
         if not at:
             self.places[path] = self._page, self._line

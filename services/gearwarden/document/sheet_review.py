@@ -16,6 +16,7 @@ from gearwarden.document.remarks import remark
 from gearwarden.document.sheet import Sheet
 from gearwarden.document.sheet_layout import Layout
 from gearwarden.document.sheet_table import MOST_COLUMNS, Table, headed, matched
+from gearwarden.document.tree import texts_in
 from gearwarden.errors import InputError, did_you_mean
 
 _ROWS_ABOVE_HEADINGS, _EXAMPLES = 30, 3
@@ -85,6 +86,8 @@ def review(sheet: Sheet, model: type[BaseModel], choices: Choices) -> Review:
         except InputError as error:
             key = error.place.rpartition(f"{name}[{n}]")[2].lstrip(".")
             each.fault = each.fault or InputError(key, error.cause)
+        if garbled := next((text for text in texts_in(values) if "\ufffd" in text), None):
+            each.fault = InputError("", f"{garbled[:60]!r} has a character that could not be read")
         items.append(each)
     return Review(list(layout.columns.values()), items)
 

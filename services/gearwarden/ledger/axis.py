@@ -54,7 +54,7 @@ Label = Annotated[str, Field(max_length=256)]
 
 
 class ContractWarranty(Strict):
-    """Terms agreed for this axis. They replace the catalogue's."""
+    """Terms agreed for this axis. They replace the catalog's."""
 
     months: int | None = Field(default=None, gt=0, le=1200)
     counted_from: DateName = "delivered"

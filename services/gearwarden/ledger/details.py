@@ -55,6 +55,8 @@ def merged(before: Details, stated: Details, clear: Iterable[str] = ()) -> Detai
     kept = copy.deepcopy(before)
     for key in clear:
         _clear(kept, key)
+        if key.startswith("motor.") and not kept.get("motor"):
+            kept.pop("motor", None)
     return _overlaid(kept, stated)
 
 

@@ -650,19 +650,23 @@ class SuggestMachinesRequest(_message.Message):
 
     CONTAINS_FIELD_NUMBER: _builtins.int
     NAME_FIELD_NUMBER: _builtins.int
+    LIMIT_FIELD_NUMBER: _builtins.int
     contains: _builtins.str
     """Only those with a tag that fits, as in SuggestTags."""
     name: _builtins.str
     """Only the one of this name."""
+    limit: _builtins.int
+    """The most to give; 50 if left out."""
     def __init__(
         self,
         *,
         contains: _builtins.str = ...,
         name: _builtins.str = ...,
+        limit: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["contains", b"contains", "name", b"name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contains", b"contains", "limit", b"limit", "name", b"name"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -680,7 +684,7 @@ class SuggestMachinesResponse(_message.Message):
     """How many there are."""
     @_builtins.property
     def machines(self) -> _containers.RepeatedCompositeFieldContainer[Global___SuggestedMachine]:
-        """The first 50, by name."""
+        """By name."""
 
     def __init__(
         self,

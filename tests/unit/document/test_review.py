@@ -78,3 +78,9 @@ def test_each_sheet_with_ids_is_read_unless_one_is_chosen(tmp_path):
     assert "The sheet 'Sheet' has no column of ids, and is left out" in notes
     (only,) = review_axes(read_document(path), Choices(sheet="Line 2")).items
     assert only.values["id"] == "in Line 2"
+
+
+def test_odd_spaces_split_no_line_and_a_damaged_name_is_a_bad_row(tmp_path):
+    a, b, c = reviewed(tmp_path, 'id,Line\na,Body\xa01\nb,"Body\n1"\nc,K\ufffdln\n').items
+    assert a.values["labels"] == b.values["labels"] == {"line": "Body 1"}
+    assert "could not be read" in c.fault.cause

@@ -97,7 +97,7 @@ def _guess(name: TagName, telling: list[str]) -> Guess:
     elif (name.format, name.tag) == ("ros", "effort"):
         stated, caution = "", f"In ROS, effort is {EFFORT_DOUBT}."
     elif signal == "torque" and "load" in candidate.words:
-        caution = "If this is a load meter, which shows no direction, say so under its options."
+        caution = "If this is a load meter, say that its direction is not sent."
     return Guess(
         name,
         where=candidate.keys.get("where", {}),

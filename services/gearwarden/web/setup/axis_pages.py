@@ -7,14 +7,15 @@ from typing import Any
 
 from aiohttp import web
 
+from gearwarden.document.notation import key_of
 from gearwarden.errors import InputError, NotFoundError
-from gearwarden.v1 import fleet_pb2, setup_pb2
+from gearwarden.v1 import catalog_pb2, fleet_pb2, setup_pb2
 from gearwarden.web import guard, pages
 from gearwarden.web.pages import call, link, page
 from gearwarden.web.setup import edits, fields
 from gearwarden.web.setup.edits import BLANK, Edit, Texts
 
-_MOST_AXES, _AXES_OF_A_ROBOT = 60, 6
+_MOST_AXES, _AXES_OF_A_ROBOT, _MOST_MACHINES = 60, 6, 2000
 _PLACE = ("site", "line", "machine")
 _SHARED = [each.name for each in fields.SHARED]
 _MIXED = "(differs)"
@@ -54,21 +55,25 @@ async def _axes(request: web.Request, **which: Any) -> list[fleet_pb2.Axis]:
     return [each.axis for each in reply.axes]
 
 
-async def _tried(request: web.Request, row: Row, by: str) -> Edit:
+async def _tried(request: web.Request, row: Row, by: str, known: dict[str, fleet_pb2.Axis]) -> Edit:
     """Leaves on the row what is wrong with it, and what it would lose."""
     edit = edits.edit_between(row.was or BLANK, row.texts)
     row.errors |= edit.errors
     if not row.id:
         row.errors.setdefault("id", "is required")
-    if row.errors:
-        return edit
-    asked = fleet_pb2.RegisterAxisRequest(axis=edit.axis(row.id), clear=edit.clear, by=by)
-    asked.dry_run = True
-    if bool(await _axes(request, ids=[row.id])) != bool(row.was):
+    elif (row.id in known) != bool(row.was):
         gone, taken = "has been removed since this form was opened", "is registered already"
         row.errors["" if row.was else "id"] = f"{row.id} {gone if row.was else taken}"
+    if row.errors:
         return edit
     try:
+        if "figures" in edit.stated or fields.EFFICIENCY.name in edit.emptied:
+            named = catalog_pb2.GetModelRequest(model=row.texts["model"])
+            code = (await call(request, "GetModel", named)).model if "figures" in edit.stated else ""
+            edit.keep_other_figures(known.get(row.id, fleet_pb2.Axis()), code)
+        asked = fleet_pb2.RegisterAxisRequest(
+            axis=edit.axis(row.id), clear=edit.clear, by=by, dry_run=True
+        )
         row.losses = edit.unasked_losses((await call(request, "RegisterAxis", asked)).changes)
     except InputError as error:
         row.errors = edits.errors_by_field(error, row.texts)
@@ -78,12 +83,14 @@ async def _tried(request: web.Request, row: Row, by: str) -> Edit:
 async def _saved(request: web.Request, rows: list[Row], form: dict[str, str]) -> bool:
     """All of them or none."""
     asked = fleet_pb2.ImportAxesRequest(by=form.get("by", ""))
+    known = {axis.id: axis for axis in await _axes(request, ids=[row.id for row in rows])}
     for row in rows:
-        edit = await _tried(request, row, asked.by)
+        edit = await _tried(request, row, asked.by, known)
         if row.id in asked.clear:
             row.errors.setdefault("id", "another axis here has the same id")
         asked.clear[row.id].keys.extend(edit.clear)
-        asked.axes.append(edit.axis(row.id))
+        if not row.errors:
+            asked.axes.append(edit.axis(row.id))
     if any(row.errors for row in rows) or _losses(rows) not in ("", form.get("accepted")):
         return False
     try:
@@ -197,6 +204,11 @@ def _fill_in(machine: setup_pb2.SuggestedMachine, rows: list[Row], shared: Texts
     # Axes that keep their tags would be changed along with these.
     if not any(shared[name] for name in said if name in shared):
         shared |= {name: min(each) for name, each in said.items() if len(each) == 1}
+    for name, each in said.items():
+        stated = each - {""} if name.endswith(".unit") else each
+        if name in shared and stated - {shared[name]}:
+            label = fields.FIELDS[name].label
+            notes.add(f"Check “{label}”: it holds for every axis, but some tags suggest otherwise.")
     return sorted(notes - {""}, reverse=True)
 
 
@@ -210,7 +222,13 @@ async def _robot_page(
     errors = {
         name: row.errors[name] for row in rows for name in row.errors.keys() & {*_SHARED, "by"}
     }
-    free = await call(request, "SuggestMachines", setup_pb2.SuggestMachinesRequest())
+    for name in errors.keys() & {name for name in shared if shared[name] == _MIXED}:
+        errors[name] = "the axes differ in this; pick the new tag in that axis's own form"
+    names = []
+    if not (form or notes):
+        asked = setup_pb2.SuggestMachinesRequest(limit=_MOST_MACHINES)
+        names = [each.name for each in (await call(request, "SuggestMachines", asked)).machines]
+    own = key_of(request.query.get("machine", ""))
     return _form_page(
         request,
         "setup_robot.html",
@@ -221,7 +239,7 @@ async def _robot_page(
         MIXED=_MIXED,
         form=form,
         notes=notes,
-        machines=[each.name for each in free.machines],
+        machines=sorted(names, key=lambda name: not key_of(name).endswith(own)),
         place={name: request.query.get(name, "") for name in _PLACE},
     )
 

@@ -107,7 +107,8 @@ def _recount(form: Form) -> pb.RecountRequest:
     if form.get("from"):
         asked.from_time.FromDatetime(_moment(form["from"], "from"))
     if form.get("rating") in ("catalog", "sheet"):
-        edit = edits.edit_between(edits.BLANK, edits.BLANK | edits.typed_in(form))
+        typed = {each.name: form.get(each.name, "") for each in fields.REDUCER}
+        edit = edits.edit_between(edits.BLANK, edits.BLANK | typed)
         for name, cause in edit.errors.items():
             raise InputError(name, cause)
         fitted = edit.axis("")

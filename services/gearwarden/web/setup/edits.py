@@ -13,7 +13,7 @@ from gearwarden.errors import InputError
 from gearwarden.messages import translation
 from gearwarden.v1 import fleet_pb2, history_pb2
 from gearwarden.web.fields import faults_of, number_typed
-from gearwarden.web.setup.fields import FIELDS, PLACE, POSITION_UNITS, SIGNALS, Field
+from gearwarden.web.setup.fields import EFFICIENCY, FIELDS, PLACE, POSITION_UNITS, SIGNALS, Field
 
 Texts = dict[str, str]  # by a field's name
 
@@ -23,6 +23,7 @@ _UNIT_IF_UNSTATED = {"motion": "rpm", "torque": "Nm", "humidity": "%", "radial":
 # The stored value that an empty field stands for.
 _DEFAULTS: dict[str, object] = {
     "hours_run": 0,
+    "belt.efficiency_percent": 95,
     "life_used_before": 0,
     "count_hours": "observed",
     "warranty.counted_from": "delivered",
@@ -32,7 +33,7 @@ _DEFAULTS: dict[str, object] = {
 }
 _BLOCKS = (
     *(f"signals.{name}" for name in ("speed", "position", *SIGNALS) if name != "motion"),
-    *("signals", "reducer", "warranty"),
+    *("signals", "reducer", "warranty", "belt"),
 )
 
 
@@ -44,6 +45,7 @@ def texts_of_axis(axis: fleet_pb2.Axis) -> Texts:
         if signal := signals.get(name):
             signal.setdefault("tag", signal.get("column"))
             signal.setdefault("unit", _UNIT_IF_UNSTATED.get(name, "C"))
+    details["figures"] = {each.name: each.value for each in axis.figures}
     texts = {name: _text(each, _at(details, name)) for name, each in FIELDS.items()}
     others = {k: text for k, text in axis.labels.items() if k not in _OWN_LABELS}
     rating = "catalog" if axis.model else "sheet" if axis.reducer.kind else "unrated"
@@ -124,6 +126,15 @@ class Edit:
     emptied: set[str] = field(default_factory=set)  # the keys that the user saw go
     errors: dict[str, str] = field(default_factory=dict)  # by a field's name
 
+    def keep_other_figures(self, fitted: fleet_pb2.Axis, model: str) -> None:
+        """The form shows one entry of a list that can only be stated whole."""
+        name = EFFICIENCY.name.removeprefix("figures.")
+        figures = [translation.stated(each) for each in fitted.figures if each.name != name]
+        if own := self.stated.get("figures"):
+            figures.append({"model": model, "name": name, "value": own[name]})
+        self.stated["figures"] = figures
+        self.clear.append("figures")
+
     def axis(self, axis_id: str) -> fleet_pb2.Axis:
         return json_format.ParseDict(self.stated, fleet_pb2.Axis(id=axis_id))
 
@@ -157,7 +168,9 @@ def edit_between(was: Texts, now: Texts) -> Edit:
     gone = [b for b in _BLOCKS if _holds(before, b) and not _holds(after, b)]
     edit.clear = sorted(edit.emptied - {"labels"}) + gone
     for key, each in after.items():
-        if key != "labels" and (key not in before or now[each.name] != was[each.name]):
+        # A figure names its model.
+        moved = each is EFFICIENCY and now["model"] != was["model"]
+        if key != "labels" and (moved or key not in before or now[each.name] != was[each.name]):
             try:
                 *blocks, last = key.split(".")
                 value, holder = _value(each, now[each.name]), edit.stated
@@ -185,6 +198,10 @@ def _lacking(texts: Texts) -> dict[str, str]:
     for name in tagged:
         if not texts[f"signals.{name}.unit"]:
             errors[f"signals.{name}.unit"] = "choose the unit that the tag is sent in"
+    for name in ("signals.motion.counts_per_rev", "signals.torque.nm_per_a"):
+        unit, needs_it = FIELDS[name].when
+        if name.split(".")[1] in tagged and texts[unit] == needs_it and not texts[name]:
+            errors[name] = f"is needed for a value in {needs_it}"
     for name in ("motion", "torque"):
         if tagged and name not in tagged:
             errors[f"signals.{name}.tag"] = "an axis needs a torque, and a speed or a position"
@@ -245,6 +262,11 @@ def errors_by_field(error: InputError, texts: Texts) -> dict[str, str]:
         name = _name_of(re.sub(r"^(axis|axes\[\d+\])\.?", "", place))
         if name == "model" and texts["rating"] != "catalog":
             name = "rating"
+        if name.startswith(("figures", "ratio")):
+            own = "reducer.ratio" if name == "ratio" else "reducer.efficiency_percent"
+            if name == "figures":
+                cause = "is needed for a torque that is measured at the motor; see the data sheet"
+            name = EFFICIENCY.name if texts["rating"] == "catalog" else own
         within = (each for each in FIELDS if each.startswith(f"{name}."))
         if name not in (*FIELDS, "id", "by") and not (name := next(within, "")):
             cause = f"{place.removeprefix('axis.')}: {cause}" if place else cause

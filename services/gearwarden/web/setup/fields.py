@@ -105,7 +105,7 @@ def _signal(name: str, title: str, units: Mapping[str, str], *own: Field) -> lis
         Field(f"{at}unit", f"{title} unit", choices=units),
         Field(f"{at}where", "Only where", "pairs", "If senders share the tag: device=R2"),
         *own,
-        Field(f"{at}scale", "Multiply by", "number", "0.1 if 125 is sent for 12.5"),
+        Field(f"{at}scale", f"Multiply {title.partition(' or ')[0].lower()} by", "number", "0.1 if 125 is sent for 12.5"),
         Field(f"{at}offset", "Then add", "number"),
         Field(f"{at}valid", "Valid range, as sent", "range", "Such as -3000..3000"),
         Field(f"{at}signed_bits", "Signed bits", "whole", "16 if -200 is sent as 65336"),
@@ -115,7 +115,7 @@ def _signal(name: str, title: str, units: Mapping[str, str], *own: Field) -> lis
 _MOTION_UNITS = _units("rpm", "rad/s", "deg/s", "rev/s") | {
     unit: f"{unit}, a position" for unit in POSITION_UNITS
 }
-_TORQUE_SIDES = {"": "Output; motor for % or A", "motor": "Motor", "output": "Reducer's output"}
+_TORQUE_SIDES = {"": "As its unit implies", "motor": "Motor", "output": "Reducer's output"}
 SIGNALS = {
     "motion": _signal(
         "motion",
@@ -140,7 +140,7 @@ SIGNALS = {
         "torque",
         "Torque",
         _units("Nm", "%", "A", "kgfm", "lbf.ft", "lbf.in"),
-        Field("signals.torque.side", "Torque measured at", choices=_TORQUE_SIDES),
+        Field("signals.torque.side", "Torque measured at", hint="% and A imply the motor, other units the output", choices=_TORQUE_SIDES),
         Field(
             "signals.torque.nm_per_a",
             "Torque constant, Nm/A",
@@ -149,7 +149,7 @@ SIGNALS = {
         ),
         Field(
             "signals.torque.signed",
-            "Direction",
+            "Torque's direction",
             "flag",
             choices={"": "Sent with its sign", "false": "Not sent: a load meter"},
         ),
@@ -175,6 +175,11 @@ SENDING = [
     ),
 ]
 ALL_WHERE = Field("signals.where", "Only where, for every tag", "pairs", "Such as device=R2")
+EFFICIENCY = Field("figures.efficiency_percent", "Reducer's efficiency, %", "number", "Only if the catalog has none", when=("rating", "catalog"))
+BELT = [
+    Field("belt.ratio", "Belt's ratio", "number", "If a belt lies between motor and reducer"),
+    Field("belt.efficiency_percent", "Belt's efficiency, %", "number", "95 if empty"),
+]
 MOTOR = [
     Field("motor.model", "Motor's model", hint="If the catalog has it"),
     Field("motor.rated_torque_nm", "Motor's rated torque, Nm", "number", "For a torque in %"),
@@ -190,7 +195,7 @@ FIELDS = {
     each.name: each
     for group in (
         *(PLACE, [OTHER_LABELS, SERIAL, ALL_WHERE], REDUCER, DATES, HISTORY),
-        *(*SIGNALS.values(), SENDING, MOTOR, COUNTING),
+        *(*SIGNALS.values(), SENDING, MOTOR, [EFFICIENCY], BELT, COUNTING),
     )
     for each in group
 }
@@ -198,7 +203,7 @@ FIELDS = {
 SHARED_SIGNALS = [
     *(
         FIELDS[f"signals.{name}"]
-        for name in ("motion.unit", "motion.side", "torque.unit", "torque.side")
+        for name in ("motion.unit", "motion.side", "motion.scale", "torque.unit", "torque.side", "torque.scale", "torque.signed")
     ),
     FIELDS["signals.surface_temperature.unit"],
     *SENDING,

@@ -45,14 +45,19 @@ async def setup(request: web.Request) -> web.Response:
     asked = pb.ListAxisSetupsRequest(contains=wanted["q"], data_health=wanted["data"])
     if wanted["machine"]:
         asked.labels.update({name: wanted[name] for name in ("site", "line", "machine")})
+    values = await _paged(request, "ListAxisSetups", asked)
+    counts = values["listed"].data_health_counts
+    if is_new := not (counts["good"] or counts["doubtful"]):
+        tags = await call(request, "SuggestTags", pb.SuggestTagsRequest(page_size=1))
+        values["tag_count"] = tags.total
     return page(
         request,
         "setup.html",
-        **await _paged(request, "ListAxisSetups", asked),
+        **values,
+        is_new=is_new,
         wanted=wanted,
         told={name: request.query.get(name, "") for name in ("removed", "reducer", "saved")},
         sources=(await call(request, "ListSources", sources_pb2.ListSourcesRequest())).sources,
-        tag_count=(await call(request, "SuggestTags", pb.SuggestTagsRequest(page_size=1))).total,
         monitored=await pages.is_monitored(request),
     )
 

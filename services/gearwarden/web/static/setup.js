@@ -29,7 +29,7 @@ const linesOf = (pairs) => Object.entries(pairs).map(([name, text]) => `${name}=
 
 function reading({ seen }) {
   const ageMin = Math.floor((Date.now() - Date.parse(seen.seen_time)) / 60000);
-  const value = "value" in seen ? seen.value.toLocaleString("en", { maximumSignificantDigits: 6 }) : "bad reading";
+  const value = "value" in seen ? seen.value.toLocaleString("en", { maximumSignificantDigits: 5 }) : "bad reading";
   return ageMin >= 2 ? `${value}, ${ageMin.toLocaleString("en")} min ago` : value;
 }
 
@@ -46,15 +46,21 @@ function pick(field, tag) {
   // What a robot's axes share is filled in once, and never changed behind the others' backs.
   const isOwn = !input.name.startsWith("axes[");
   const isFirst = !unit.value;
+  if (isOwn && input.value && input.value !== tag.seen.tag) unit.value = ""; // it was the old tag's
   input.value = tag.seen.tag;
   sibling(field, "where").value = linesOf(tag.where).join("\n");
-  field.dataset.caution = tag.caution;
   if (isOwn || isFirst) {
     if ([...unit.options].some((option) => tag.unit && option.value === tag.unit)) unit.value = tag.unit;
     const side = sibling(field, "side");
     if (side && tag.at_motor) side.value = "motor";
     if (side && tag.on_change) input.form.elements["signals.on_change"].value = "true";
   }
+  const doubts = [
+    tag.caution,
+    tag.unit && tag.unit !== unit.value && `Its name says ${tag.unit}; check the unit.`,
+    tag.at_motor && sibling(field, "side")?.value === "" && "Its name says that it is measured at the motor.",
+  ];
+  field.dataset.caution = doubts.filter(Boolean).join(" ");
   picker.close();
   input.dispatchEvent(new Event("change", { bubbles: true }));
 }
