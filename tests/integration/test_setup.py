@@ -20,8 +20,10 @@ MODEL = "RA-20EA-160"
 EFFICIENCY = "figures.efficiency_percent"
 SIGNALS = {"speed": {"tag": "s"}, "torque": {"tag": "t"}}
 TAGGED = {
-    **{"signals.motion.tag": "s", "signals.motion.unit": "rpm"},
-    **{"signals.torque.tag": "t", "signals.torque.unit": "Nm"},
+    "signals.motion.tag": "s",
+    "signals.motion.unit": "rpm",
+    "signals.torque.tag": "t",
+    "signals.torque.unit": "Nm",
 }
 
 
@@ -102,7 +104,11 @@ def test_hidden_keys_go_with_their_block_only_after_a_question(api):
 
 
 def test_a_motors_torque_asks_for_the_efficiency_that_the_catalog_lacks(api):
-    typed = {"signals.torque.unit": "%", "motor.rated_torque_nm": "2.4", "model": "csg-40-120-2a-gr"}
+    typed = {
+        "signals.torque.unit": "%",
+        "motor.rated_torque_nm": "2.4",
+        "model": "csg-40-120-2a-gr",
+    }
     form = TAGGED | typed | {"id": unique("wave")}
     assert "aria-invalid" in post_form(api, "/setup/axis", form).page.control(EFFICIENCY)
     assert post_form(api, "/setup/axis", form | {EFFICIENCY: "70"}).status == 303

@@ -117,6 +117,7 @@ class Registration:
 
     async def _write(self, entries: list[Entry]) -> None:
         store, ids = self.context.store, [each.id for each in entries]
+        await store.ledgers.count_waiting(each.id for each in entries if not each.created)
         found = await store.ledgers.read(ids)
         numbers = await store.ledgers.next_reducer_numbers(i for i in ids if i not in found)
         # The grease's hours are restated from the history, which is read for those axes alone.

@@ -72,7 +72,10 @@ def _report(reply: Any, done: str, as_json: bool) -> None:
     say(f"This is correction {made.number}.")
 
 
-@click.command()
+@click.command(
+    epilog="Example: gearwarden axes exclude R1.J2 --from 2026-03-01T14:00 "
+    "--to 2026-03-01T15:00 --reason frozen"
+)
 @id_argument
 @span_options(required=False)
 @click.option(
@@ -100,7 +103,7 @@ def exclude(
         raise InputError("", "give --from and --to, or else --undo")
 
 
-@click.command()
+@click.command(epilog='Example: gearwarden axes suspects R1.J2 --dismiss 1 --reason "sensor fault"')
 @id_argument
 @click.option("--confirm", type=click.IntRange(1, 2**31), help="Count this suspect as real.")
 @click.option("--dismiss", type=click.IntRange(1, 2**31), help="Leave this suspect out for good.")
@@ -110,7 +113,7 @@ def exclude(
 def suspects(
     axis_id: str, confirm: int | None, dismiss: int | None, as_json: bool, **why: str
 ) -> None:
-    """List the readings that are held apart as beyond belief, or decide on them."""
+    """List the readings that are too large to believe, or decide whether they are real."""
     if confirm and dismiss:
         raise InputError("--confirm", "cannot go with --dismiss; decide on one at a time")
     if number := confirm or dismiss:
@@ -129,7 +132,7 @@ def suspects(
         say("No reading has been held apart.")
 
 
-@click.command()
+@click.command(epilog="Example: gearwarden axes corrections R1.J2")
 @id_argument
 @former_option
 @json_option
@@ -157,7 +160,7 @@ def _print_parts(axis: fleet_pb2.GetAxisResponse, *names: str) -> None:
     click.echo(json.dumps({n: whole[n] for n in ("id", *names)}, indent=2, ensure_ascii=False))
 
 
-@click.command()
+@click.command(epilog='Example: gearwarden axes recount R1.J2 --reason "wrong scale"')
 @id_argument
 @click.option("--model", help="The reducer that was really fitted: a code, or a data sheet's file.")
 @click.option("--from", "from_time", type=MOMENT, help="Leave what is earlier as it is.")

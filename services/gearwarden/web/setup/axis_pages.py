@@ -69,7 +69,9 @@ async def _tried(request: web.Request, row: Row, by: str, known: dict[str, fleet
     try:
         if "figures" in edit.stated or fields.EFFICIENCY.name in edit.emptied:
             named = catalog_pb2.GetModelRequest(model=row.texts["model"])
-            code = (await call(request, "GetModel", named)).model if "figures" in edit.stated else ""
+            code = (
+                (await call(request, "GetModel", named)).model if "figures" in edit.stated else ""
+            )
             edit.keep_other_figures(known.get(row.id, fleet_pb2.Axis()), code)
         asked = fleet_pb2.RegisterAxisRequest(
             axis=edit.axis(row.id), clear=edit.clear, by=by, dry_run=True

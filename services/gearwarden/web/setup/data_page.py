@@ -15,6 +15,7 @@ from gearwarden.web import guard, pages
 from gearwarden.web.fields import faults_of
 from gearwarden.web.pages import call, link, page
 from gearwarden.web.setup import edits, fields
+from gearwarden.wording import rounded
 
 _DAY = datetime.timedelta(days=1)
 _SUBJECTS = {
@@ -49,6 +50,7 @@ async def _page(
         "steps": (
             await call(request, "DiagnoseAxis", setup_pb2.DiagnoseAxisRequest(id=axis_id))
         ).steps,
+        "rounded": rounded,
         "SUBJECTS": _SUBJECTS,
         "health_rows": health_rows(axis.data_health),
         "unwatched": unwatched_by_reason(axis),

@@ -105,7 +105,12 @@ def _signal(name: str, title: str, units: Mapping[str, str], *own: Field) -> lis
         Field(f"{at}unit", f"{title} unit", choices=units),
         Field(f"{at}where", "Only where", "pairs", "If senders share the tag: device=R2"),
         *own,
-        Field(f"{at}scale", f"Multiply {title.partition(' or ')[0].lower()} by", "number", "0.1 if 125 is sent for 12.5"),
+        Field(
+            f"{at}scale",
+            f"Multiply {title.partition(' or ')[0].lower()} by",
+            "number",
+            "0.1 if 125 is sent for 12.5",
+        ),
         Field(f"{at}offset", "Then add", "number"),
         Field(f"{at}valid", "Valid range, as sent", "range", "Such as -3000..3000"),
         Field(f"{at}signed_bits", "Signed bits", "whole", "16 if -200 is sent as 65336"),
@@ -140,7 +145,12 @@ SIGNALS = {
         "torque",
         "Torque",
         _units("Nm", "%", "A", "kgfm", "lbf.ft", "lbf.in"),
-        Field("signals.torque.side", "Torque measured at", hint="% and A imply the motor, other units the output", choices=_TORQUE_SIDES),
+        Field(
+            "signals.torque.side",
+            "Torque measured at",
+            hint="% and A imply the motor, other units the output",
+            choices=_TORQUE_SIDES,
+        ),
         Field(
             "signals.torque.nm_per_a",
             "Torque constant, Nm/A",
@@ -175,7 +185,13 @@ SENDING = [
     ),
 ]
 ALL_WHERE = Field("signals.where", "Only where, for every tag", "pairs", "Such as device=R2")
-EFFICIENCY = Field("figures.efficiency_percent", "Reducer's efficiency, %", "number", "Only if the catalog has none", when=("rating", "catalog"))
+EFFICIENCY = Field(
+    "figures.efficiency_percent",
+    "Reducer's efficiency, %",
+    "number",
+    "Only if the catalog has none",
+    when=("rating", "catalog"),
+)
 BELT = [
     Field("belt.ratio", "Belt's ratio", "number", "If a belt lies between motor and reducer"),
     Field("belt.efficiency_percent", "Belt's efficiency, %", "number", "95 if empty"),
@@ -203,7 +219,15 @@ FIELDS = {
 SHARED_SIGNALS = [
     *(
         FIELDS[f"signals.{name}"]
-        for name in ("motion.unit", "motion.side", "motion.scale", "torque.unit", "torque.side", "torque.scale", "torque.signed")
+        for name in (
+            "motion.unit",
+            "motion.side",
+            "motion.scale",
+            "torque.unit",
+            "torque.side",
+            "torque.scale",
+            "torque.signed",
+        )
     ),
     FIELDS["signals.surface_temperature.unit"],
     *SENDING,
