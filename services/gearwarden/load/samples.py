@@ -63,7 +63,7 @@ def rises(time_ns: Stamps) -> bool:
 
 def readings_taken(values: Floats) -> Floats:
     taken = np.isfinite(values)
-    return values if taken.all() else values[taken]
+    return values if np.count_nonzero(taken) == len(values) else values[taken]
 
 
 def concatenate(parts: Sequence[Samples]) -> Samples:

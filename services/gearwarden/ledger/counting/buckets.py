@@ -33,6 +33,9 @@ ROUGH_ROWS = [*range(SQUARE, SUMS), *range(SHOCK_SPEED, ROWS)]
 
 # Samples further apart than this may miss what happens within a move.
 SLOW_STEP_NS = SECOND_NS // 10
+SURELY_SLOW_NS = SLOW_STEP_NS * 6 // 5
+
+_BLANK = np.array([0.0] * SUMS + [np.nan] * (ROWS - SUMS))[:, None]
 
 
 def no_buckets() -> Tally:
@@ -40,9 +43,7 @@ def no_buckets() -> Tally:
 
 
 def blank(keys: Stamps) -> Tally:
-    cells = np.zeros((ROWS, len(keys)))
-    cells[SUMS:] = np.nan
-    return Tally(keys, cells, SUMS)
+    return Tally(keys, _BLANK.repeat(len(keys), axis=1), SUMS)
 
 
 def summed(buckets: Tally) -> Floats:
@@ -55,13 +56,15 @@ def load_row(life_exponent: float) -> int:
     return {BALL_EXPONENT: CUBE, ROLLER_EXPONENT: ROLLER}.get(life_exponent, OTHER_LOAD)
 
 
-def buckets_of_wear(wear: Wear, minutes: Tally, life_exponent: float, bearing: bool) -> Tally:
-    """`minutes` holds the same wear."""
+def buckets_of_wear(
+    wear: Wear, minutes: Tally, life_exponent: float, bearing: bool, starts: Any = None
+) -> Tally:
+    """`minutes` holds the same wear, and `starts` the number of each one's first interval."""
     buckets = blank(minutes.keys)
     if not len(minutes):
         return buckets
     cells, intervals = buckets.cells, wear.intervals
-    starts = minute_starts(intervals.start_ns)[1]
+    starts = minute_starts(intervals.start_ns)[1] if starts is None else starts
     cells[:CUBE] = minutes.cells[: row.LOAD]
     cells[SQUARE] = minutes.cells[row.SQUARE]
     cells[load_row(life_exponent)] = minutes.cells[row.LOAD]
@@ -72,32 +75,35 @@ def buckets_of_wear(wear: Wear, minutes: Tally, life_exponent: float, bearing: b
     if bearing:
         used = intervals.held[BEARING_WEAR] * wear.time_s * wear.moving
         cells[BEARING_LIFE] = np.add.reduceat(used, starts)
-    lasts, lasting = np.append(starts[1:], len(intervals)) - 1, cells[OBSERVED_NS] > 0
-    ends_ns = intervals.start_ns[lasts] + intervals.length_ns[lasts]
-    cells[FIRST_US] = np.where(lasting, -(intervals.start_ns[starts] // 1000), np.nan)
-    cells[LAST_US] = np.where(lasting, ends_ns // 1000, np.nan)
+    lasts = np.concatenate((starts[1:], (len(intervals),))) - 1
+    cells[FIRST_US] = -(intervals.start_ns.take(starts) // 1000)
+    cells[LAST_US] = (intervals.start_ns.take(lasts) + intervals.length_ns.take(lasts)) // 1000
+    if np.count_nonzero(cells[OBSERVED_NS]) < len(starts):
+        cells[FIRST_US : LAST_US + 1, cells[OBSERVED_NS] == 0] = np.nan
     return buckets
 
 
-def buckets_of_samples(samples: Samples, extremes: Tally) -> Tally:
-    """`extremes` holds the minutes of the same samples."""
-    buckets, starts = blank(extremes.keys), minute_starts(samples.time_ns)[1]
+def buckets_of_samples(samples: Samples, extremes: Tally, starts: Any = None) -> Tally:
+    """`extremes` holds the minutes of the same samples, and `starts` each one's first sample."""
+    starts = minute_starts(samples.time_ns)[1] if starts is None else starts
+    buckets = blank(extremes.keys)
     cells, highest = buckets.cells, extremes.cells
-    cells[SAMPLES, :-1], cells[SAMPLES, -1] = starts[1:] - starts[:-1], len(samples) - starts[-1]
+    cells[SAMPLES] = counts = np.concatenate((starts[1:], (len(samples),))) - starts
     cells[PEAK_TORQUE] = np.fmax(highest[row.HIGH_TORQUE], highest[row.LOW_TORQUE])
     cells[PEAK_SPEED] = np.fmax(highest[row.HIGH_SPEED], highest[row.LOW_SPEED])
     cells[SWING_DEG] = highest[row.SWING_DEG]
-    for name, values in samples.optional.items():
-        read = np.isfinite(values)
-        if name not in SIGNAL_ROWS or not read.any():
+    for name, sent in samples.optional.items():
+        read = np.isfinite(sent)
+        if name not in SIGNAL_ROWS or not (taken := np.count_nonzero(read)):
             continue
-        values = np.where(read, np.abs(values) if name.endswith("_n") else values, np.nan)
+        values, whole = np.abs(sent) if name.endswith("_n") else sent, taken == len(sent)
+        values = values if whole else np.where(read, values, np.nan)
         cells[SIGNAL_ROWS[name]] = np.fmax.reduceat(values, starts)
         if name == "ambient_c":
             cells[COLDEST_C] = -np.fmin.reduceat(values, starts)
         elif name == "surface_temperature_c":
-            cells[SURFACE_READINGS] = np.add.reduceat(read, starts, dtype=float)
-            cells[SURFACE_SUM] = np.add.reduceat(np.nan_to_num(values), starts)
+            cells[SURFACE_READINGS] = counts if whole else np.add.reduceat(read, starts, dtype=int)
+            cells[SURFACE_SUM] = np.add.reduceat(sent if whole else np.nan_to_num(values), starts)
     return buckets
 
 
@@ -107,7 +113,7 @@ def add_slow_steps(
     """How far the speed jumps between samples that are far apart, against how high it is."""
     time_ns = samples.time_ns
     steps_ns, speed_rpm = time_ns - np.concatenate(([before[0]], time_ns[:-1])), samples.speed_rpm
-    slow = (steps_ns > SLOW_STEP_NS * 6 // 5) & (steps_ns <= gap_ns)
+    slow = (steps_ns > SURELY_SLOW_NS) & (steps_ns <= gap_ns)
     if not slow.any():
         return
     earlier_rpm = np.append(before[1], speed_rpm[:-1])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gearwarden.ledger.counting.windows import WINDOW_MINUTES
-from gearwarden.load.samples import readings_taken
+from gearwarden.load.samples import extremes_of, readings_taken
 from gearwarden.load.summary import Floats
 
 SPELL_VALUES = (
@@ -56,10 +56,13 @@ class Busiest:
 
     def take_signals(self, optional: Mapping[str, Floats]) -> None:
         for name, values in optional.items():
-            if not len(read := readings_taken(values)):
-                continue
-            highest = float((np.abs(read) if name.endswith("_n") else read).max())
-            self.highest[name] = max(highest, self.highest.get(name, highest))
+            lowest, highest = extremes_of(values) if len(values) else (math.nan, math.nan)
+            if not math.isfinite(lowest + highest):
+                if not len(read := readings_taken(values)):
+                    continue
+                lowest, highest = extremes_of(read)
+            highest = max(highest, -lowest) if name.endswith("_n") else highest
+            self.highest[name] = float(max(highest, self.highest.get(name, highest)))
             if name == "ambient_c":
                 before = math.inf if self.lowest_ambient_c is None else self.lowest_ambient_c
-                self.lowest_ambient_c = min(float(read.min()), before)
+                self.lowest_ambient_c = float(min(lowest, before))

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.lib.introspect import opt_func_info
 
 from gearwarden.ledger.counting.running_sums import Tally
 from gearwarden.ledger.counting.timeline import SPEED, TORQUE, Intervals
@@ -25,6 +26,17 @@ MAXIMA = 7
 # In JUDGED: a late frame may have its window judged again, or no longer.
 ONCE, FOR_GOOD = 1, 2
 
+# NumPy takes several cube roots at a time only with AVX-512, which its newer releases call X86_V4.
+_QUICK_CBRT = any(
+    kind["current"].startswith(("AVX512", "X86_V4"))
+    for kind in opt_func_info("^cbrt$", "float64").get("cbrt", {}).values()
+)
+_FEW_ROOTS, _FEW_MINUTES = 500, 16
+_BLANK = np.array([0.0] * SUMS + [np.nan] * MAXIMA)[:, None]
+
+# The minutes that have a stamp, and the number of the first stamp in each.
+Columns = tuple[Stamps, Any]
+
 
 def no_minutes() -> Tally:
     return Tally.empty(SUMS, MAXIMA)
@@ -36,7 +48,7 @@ def judged_for_good(minutes: Tally) -> None:
     judged[~np.isnan(judged)] = FOR_GOOD
 
 
-@dataclass(frozen=True)
+@dataclass
 class Wear:
     """What each interval adds."""
 
@@ -49,7 +61,8 @@ class Wear:
 
     @classmethod
     def of(cls, intervals: Intervals, standstill_rpm: float) -> "Wear":
-        time_s = intervals.length_ns / SECOND_NS
+        time_s = intervals.length_ns.astype(float)
+        time_s /= SECOND_NS
         speed_rpm, torque_nm = np.abs(intervals.held[SPEED]), np.abs(intervals.held[TORQUE])
         moving = speed_rpm >= standstill_rpm
         turns = time_s * speed_rpm
@@ -60,17 +73,24 @@ class Wear:
     @cached_property
     def square(self) -> Floats:
         """time·T²."""
-        return self.time_s * self.torque_nm * self.torque_nm
+        square = self.time_s * self.torque_nm
+        square *= self.torque_nm
+        return square
 
     @cached_property
     def cube(self) -> Floats:
         """turns·T³."""
-        return self.turns * self.torque_nm * self.torque_nm * self.torque_nm
+        cube = self.turns * self.torque_nm
+        cube *= self.torque_nm
+        cube *= self.torque_nm
+        return cube
 
     @cached_property
     def roller(self) -> Floats:
         """turns·T^(10/3)."""
-        return self.cube * _cube_root(self.torque_nm)
+        roller = _cube_root(self.torque_nm)
+        roller *= self.cube
+        return roller
 
     def load(self, life_exponent: float) -> Floats:
         if life_exponent in (BALL_EXPONENT, ROLLER_EXPONENT):
@@ -79,7 +99,9 @@ class Wear:
 
 
 def _cube_root(values: Floats) -> Floats:
-    """To 1e-12, and three times as fast as np.cbrt: a step of Newton's from a float32 guess."""
+    """To 1e-12. Where np.cbrt is slow, a step of Newton's from a float32 guess takes a third."""
+    if _QUICK_CBRT or len(values) < _FEW_ROOTS:
+        return np.cbrt(values)
     rough = values.astype(np.float32)
     rough += 1e-30
     np.log(rough, out=rough)
@@ -93,40 +115,45 @@ def _cube_root(values: Floats) -> Floats:
     return root
 
 
-def minutes_of_wear(wear: Wear, life_exponent: float) -> Tally:
-    """The intervals must be in time order."""
+def minutes_of_wear(wear: Wear, life_exponent: float, columns: Columns | None = None) -> Tally:
+    """The intervals must be in time order, unless their `columns` are given."""
     if not len(wear.intervals):
         return no_minutes()
-    keys, starts = minute_starts(wear.intervals.start_ns)
-    length_ns = wear.intervals.length_ns
-    cells = np.full((SUMS + MAXIMA, len(keys)), np.nan)
-    cells[OBSERVED_NS] = np.add.reduceat(length_ns, starts)
-    cells[MOVING_NS] = np.add.reduceat(length_ns * wear.moving, starts)
-    cells[TURNS] = np.add.reduceat(wear.turns, starts)
-    cells[LOAD] = np.add.reduceat(wear.load(life_exponent), starts)
-    cells[UNBOOKED_LOAD] = cells[LOAD]
-    cells[SQUARE] = np.add.reduceat(wear.square, starts)
+    keys, starts = columns or minute_starts(wear.intervals.start_ns)
+    length_ns, add = wear.intervals.length_ns, np.add.reduceat
+    cells = _BLANK.repeat(len(keys), axis=1)
+    cells[OBSERVED_NS] = add(length_ns, starts)
+    cells[MOVING_NS] = add(length_ns * wear.moving, starts)
+    cells[TURNS] = add(wear.turns, starts)
+    cells[LOAD] = cells[UNBOOKED_LOAD] = add(wear.load(life_exponent), starts)
+    cells[SQUARE] = add(wear.square, starts)
     return Tally(keys, cells, SUMS)
 
 
-def minutes_of_samples(samples: Samples, swing_ns: Stamps, swing_deg: Floats) -> Tally:
+def minutes_of_samples(
+    samples: Samples, swing_ns: Stamps, swing_deg: Floats, columns: Columns | None = None
+) -> Tally:
     """The extremes of each minute. `swing_ns` holds stamps of these samples."""
-    keys, starts = minute_starts(samples.time_ns)
-    cells = np.full((SUMS + MAXIMA, len(keys)), np.nan)
-    cells[:SUMS] = 0
+    keys, starts = columns or minute_starts(samples.time_ns)
+    cells = _BLANK.repeat(len(keys), axis=1)
     cells[HIGH_TORQUE] = np.maximum.reduceat(samples.torque_nm, starts)
     cells[LOW_TORQUE] = -np.minimum.reduceat(samples.torque_nm, starts)
     cells[HIGH_SPEED] = np.maximum.reduceat(samples.speed_rpm, starts)
     cells[LOW_SPEED] = -np.minimum.reduceat(samples.speed_rpm, starts)
-    np.fmax.at(cells[SWING_DEG], np.searchsorted(keys, swing_ns // MINUTE_NS), swing_deg)
+    np.fmax.at(cells[SWING_DEG], keys.searchsorted(swing_ns // MINUTE_NS), swing_deg)
     if (surface_c := samples.optional.get("surface_temperature_c")) is not None:
         cells[SURFACE_C] = np.fmax.reduceat(surface_c, starts)
     return Tally(keys, cells, SUMS)
 
 
-def minute_starts(time_ns: Stamps) -> tuple[Stamps, Any]:
-    """The minutes that have a stamp, and the first stamp of each."""
-    first, last = int(time_ns[0]) // MINUTE_NS, int(time_ns[-1]) // MINUTE_NS
+def minute_starts(time_ns: Stamps) -> Columns:
+    first, last = time_ns.item(0) // MINUTE_NS, time_ns.item(-1) // MINUTE_NS
+    if last - first < _FEW_MINUTES:
+        minutes, numbers = [first], [0]
+        while minutes[-1] < last:
+            numbers.append(int(time_ns.searchsorted((minutes[-1] + 1) * MINUTE_NS)))
+            minutes.append(time_ns.item(numbers[-1]) // MINUTE_NS)
+        return np.array(minutes, np.int64), np.array(numbers, np.intp)
     if last - first >= len(time_ns):
         keys, starts = np.unique(time_ns // MINUTE_NS, return_index=True)
         return keys, starts

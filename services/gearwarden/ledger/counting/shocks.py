@@ -7,7 +7,7 @@ import numpy as np
 
 from gearwarden.ledger.counting.timeline import SPEED, TORQUE, Intervals
 from gearwarden.ledger.profile import Profile
-from gearwarden.load.samples import SECOND_NS
+from gearwarden.load.samples import SECOND_NS, extremes_of
 from gearwarden.load.summary import Floats
 from gearwarden.rulebook.checks import TOLERANCE
 
@@ -20,8 +20,10 @@ class Shock(NamedTuple):
 
 
 def shocks_in(intervals: Intervals, threshold_nm: float) -> list[Shock]:
-    above = np.flatnonzero(np.abs(intervals.held[TORQUE]) > threshold_nm * (1 + TOLERANCE))
-    if not len(above):
+    torque_nm, limit_nm = intervals.held[TORQUE], threshold_nm * (1 + TOLERANCE)
+    if not len(torque_nm) or max(map(abs, extremes_of(torque_nm))) <= limit_nm:
+        return []
+    if not len(above := (np.abs(torque_nm) > limit_nm).nonzero()[0]):
         return []
     start_ns = intervals.start_ns[above]
     end_ns = start_ns + intervals.length_ns[above]

@@ -22,7 +22,7 @@ _SLOWEST_RPM, _FASTEST_RPM = 0.5, 1024.0
 _SPEED_BINS = 32  # bin 0 is standstill
 _LOWEST_SHARE, _HIGHEST_SHARE = 1 / 64, 16.0  # of the rated torque
 _LANES, _LONG_RUN = 4, 10_000
-_LANE_OF = np.arange(1024) % _LANES
+_LANE_OF = np.arange(1024, dtype=np.int16) % _LANES
 
 
 def _bin(values: Any) -> Any:
@@ -40,32 +40,41 @@ def weights_of(wear: Wear) -> tuple[Floats, ...]:
     return wear.time_s, wear.turns, wear.cube, wear.square, wear.roller
 
 
-def spectrum_of(wear: Wear, rated_torque_nm: float) -> Tally:
+def spectrum_of(wear: Wear, rated_torque_nm: float, count: int | None = None) -> Tally:
+    """Of the first `count` intervals, or of all."""
     lowest_nm = rated_torque_nm * _LOWEST_SHARE
     offset = int(_bin(lowest_nm)) * _SPEED_BINS
-    cell = _bin(wear.speed_rpm.clip(_SLOWEST_RPM, _FASTEST_RPM))
+    # In 16 bits, these steps take a quarter of the time.
+    cell = _bins_within(wear.speed_rpm[:count], _SLOWEST_RPM, _FASTEST_RPM)
     cell -= _FIRST_SPEED_BIN
-    cell *= wear.moving
-    torque_bin = _bin(wear.torque_nm.clip(lowest_nm, rated_torque_nm * _HIGHEST_SHARE))
+    cell *= wear.moving[:count]
+    torque_bin = _bins_within(wear.torque_nm[:count], lowest_nm, rated_torque_nm * _HIGHEST_SHARE)
+    torque_bin -= offset // _SPEED_BINS
     torque_bin *= _SPEED_BINS
     cell += torque_bin
-    cell -= offset
-    cells = _sums_by(cell, weights_of(wear))
+    cells = _sums_by(cell, tuple([weight[:count] for weight in weights_of(wear)]))
     used = cells[TIME_S].nonzero()[0]
-    return Tally(used + offset, cells[:, used], SUMS)
+    return Tally(used + offset, cells.take(used, axis=1), SUMS)
+
+
+def _bins_within(values: Floats, lowest: float, highest: float) -> Any:
+    bins = values.clip(lowest, highest).view(np.int64)
+    bins >>= _SHIFT
+    return bins.astype(np.int16)
 
 
 def _sums_by(cell: Any, weights: tuple[Floats, ...]) -> Floats:
     """Neighbours mostly share a cell, and each addition would wait for the one before. So in a
     long run they take turns among several sums, which is three times as fast."""
     if len(cell) < _LONG_RUN:
+        cell = cell.astype(np.intp)
         return np.array([np.bincount(cell, weight) for weight in weights], dtype=float)
-    size = (int(cell.max()) + 1) * _LANES
-    cell *= _LANES
+    width = int(cell.max()) + 1
     whole = cell[: len(cell) // len(_LANE_OF) * len(_LANE_OF)].reshape(-1, len(_LANE_OF))
-    whole += _LANE_OF
-    sums = np.array([np.bincount(cell, weight, size) for weight in weights])
-    return np.asarray(sums.reshape(len(weights), -1, _LANES).sum(axis=2))
+    whole += _LANE_OF * width
+    cell = cell.astype(np.intp)
+    sums = np.array([np.bincount(cell, weight, width * _LANES) for weight in weights])
+    return np.asarray(sums.reshape(len(weights), _LANES, width).sum(axis=1))
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,11 @@ holds infinities, and the interval after it counts as nothing too.
 """
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gearwarden.load.samples import HOUR_NS, LATEST_NS, Stamps
+from gearwarden.load.samples import HOUR_NS, LATEST_NS, Stamps, extremes_of
 from gearwarden.load.summary import Floats
 
 LATE_HORIZON_NS = HOUR_NS
@@ -29,9 +28,10 @@ HELD_VALUES = 3
 CLOSED = -np.inf
 
 Mask = NDArray[np.bool_]
+_YES = np.ones(1, dtype=bool)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Intervals:
     start_ns: Stamps
     length_ns: Stamps
@@ -40,9 +40,28 @@ class Intervals:
     def __len__(self) -> int:
         return len(self.start_ns)
 
+    @classmethod
+    def joined(cls, parts: list["Intervals"]) -> "Intervals":
+        if len(parts) == 1:
+            return parts[0]
+        return cls(
+            np.concatenate([part.start_ns for part in parts]),
+            np.concatenate([part.length_ns for part in parts]),
+            np.concatenate([part.held for part in parts], axis=1),
+        )
+
+    def span_ns(self) -> tuple[int, int] | None:
+        """From the start of the first that lasts any time to the end of the last."""
+        start_ns, length_ns, first, last = self.start_ns, self.length_ns, 0, -1
+        if not len(length_ns) or not (length_ns.item(first) and length_ns.item(last)):
+            if not len(lasting := length_ns.nonzero()[0]):
+                return None
+            first, last = lasting.item(0), lasting.item(-1)
+        return start_ns.item(first), start_ns.item(last) + length_ns.item(last)
+
     def observed(self) -> "Intervals":
         """With no length and no load for those that start at a bad reading."""
-        if not (bad := np.isinf(self.held[SPEED])).any():
+        if not np.count_nonzero(bad := np.isinf(self.held[SPEED])):
             return self
         return Intervals(self.start_ns, self.length_ns * ~bad, np.where(bad, 0, self.held))
 
@@ -76,8 +95,9 @@ class Timeline:
         fresh = None
         steps_ns = time_ns[1:] - time_ns[:-1]
         joined = frame_of[1:] == frame_of[:-1]
-        overlaps = len(self.last_ns) and time_ns[0] <= self.last_ns[-1]
-        if overlaps or not steps_ns.all():
+        overlaps = len(self.last_ns) and time_ns.item(0) <= self.last_ns.item(-1)
+        shortest_ns, longest_ns = extremes_of(steps_ns) if len(steps_ns) else (LATEST_NS, 0)
+        if overlaps or not shortest_ns:
             kept = np.append(steps_ns > 0, True)
             if overlaps:
                 uncounted = ~self.covers(time_ns)
@@ -91,36 +111,50 @@ class Timeline:
             steps_ns = time_ns[1:] - time_ns[:-1]
             slot = np.searchsorted(self.first_ns, time_ns)
             joined = (frame_of[1:] == frame_of[:-1]) & (slot[1:] == slot[:-1])
-        if len(steps_ns):
-            self.notes.period_ns = min(self.notes.period_ns, int(steps_ns.min()))
-        joined &= steps_ns <= max_gap_ns
-        ends = np.append(np.flatnonzero(~joined), len(steps_ns))
-        self._insert(time_ns[np.append(0, ends[:-1] + 1)], time_ns[ends], held[:, ends])
-        inner: Any = slice(None) if len(ends) == 1 else joined
-        found = Intervals(time_ns[:-1][inner], steps_ns[inner], held[:, :-1][:, inner])
-        return fresh, found.observed()
+            shortest_ns, longest_ns = extremes_of(steps_ns) if len(steps_ns) else (LATEST_NS, 0)
+        self.notes.period_ns = min(self.notes.period_ns, shortest_ns)
+        if longest_ns > max_gap_ns:
+            joined &= steps_ns <= max_gap_ns
+        # Each span starts at one of these, and ends just before the next.
+        edges = np.concatenate((_YES, ~joined, _YES)).nonzero()[0]
+        ends = edges[1:] - 1
+        self._insert(time_ns.take(edges[:-1]), time_ns.take(ends), held.take(ends, axis=1))
+        if len(ends) == 1:
+            return fresh, Intervals(time_ns[:-1], steps_ns, held[:, :-1]).observed()
+        inner_held = np.empty((len(held), len(time_ns) - len(ends)))
+        for number, values in enumerate(held[:, :-1]):
+            inner_held[number] = values[joined]
+        return fresh, Intervals(time_ns[:-1][joined], steps_ns[joined], inner_held).observed()
 
     def unbooked(self, max_gap_ns: int) -> Intervals:
         """Each span's last sample, held over its seam; for no time before a gap or the end."""
-        length_ns = np.zeros_like(self.last_ns)
-        length_ns[:-1] = self.first_ns[1:] - self.last_ns[:-1]
+        length_ns = np.zeros(len(self.last_ns), np.int64)
+        np.subtract(self.first_ns[1:], self.last_ns[:-1], out=length_ns[:-1])
         length_ns[length_ns > max_gap_ns] = 0
         return Intervals(self.last_ns, length_ns, self.tails).observed()
 
+    def latest_seam_ns(self, after_ns: int, until_ns: int, max_gap_ns: int) -> int:
+        """The start of the last seam between these times that counts any, or else `after_ns`."""
+        if len(self.last_ns) < 2 or self.last_ns.item(-2) <= after_ns:
+            return after_ns
+        seams = self.unbooked(max_gap_ns)
+        starts_ns = seams.start_ns[(seams.length_ns > 0) & (seams.start_ns <= until_ns)]
+        return max(starts_ns.item(-1), after_ns) if len(starts_ns) else after_ns
+
     def seal(self, position_ns: int, max_gap_ns: int) -> Intervals:
         """Keeps the timeline bounded: gives up on the seams and gaps least likely to be filled."""
-        width_ns = self.first_ns[1:] - self.last_ns[:-1]
         start_ns = self.last_ns[:-1]
+        width_ns = self.first_ns[1:] - start_ns
         if len(width_ns):
-            self.notes.period_ns = min(self.notes.period_ns, int(width_ns.min()))
+            self.notes.period_ns = min(self.notes.period_ns, width_ns.item(width_ns.argmin()))
         wide = width_ns > 1.5 * self.notes.period_ns
         is_seam = width_ns <= max_gap_ns
         sealed = is_seam & (start_ns < position_ns - LATE_HORIZON_NS)
-        older = np.flatnonzero(is_seam & ~sealed)[:-RECENT_SEAMS]
+        older = (is_seam ^ sealed).nonzero()[0][:-RECENT_SEAMS]
         if len(older):
             sealed[older] = True
-            holes = older[wide[older]]
-            sealed[holes[np.argsort(width_ns[holes], kind="stable")[-WIDE_SEAMS:]]] = False
+            if len(holes := older[wide.take(older)]):
+                sealed[holes[np.argsort(width_ns[holes], kind="stable")[-WIDE_SEAMS:]]] = False
         if len(width_ns) > GAPS:
             behind = self.first_ns[1:] <= position_ns
             sealed[np.flatnonzero(~is_seam & behind)[:-GAPS]] = True
@@ -160,21 +194,22 @@ class Timeline:
         self.first_ns, self.last_ns, self.tails = first_ns[starts], last_ns[ends], tails[:, ends]
 
     def _close(self, sealed: Mask, wide: Mask, max_gap_ns: int) -> Intervals:
-        start_ns, width_ns = self.last_ns[:-1], self.first_ns[1:] - self.last_ns[:-1]
-        is_seam = width_ns <= max_gap_ns
-        chosen = np.flatnonzero(sealed)
-        closed = Intervals(start_ns[chosen], (width_ns * is_seam)[chosen], self.tails[:, chosen])
-        if len(chosen):
-            if (given_up := chosen[wide[chosen]]).size:
-                end_ns = int(self.first_ns[given_up[-1] + 1])
-                self.notes.closed_until_ns = max(self.notes.closed_until_ns, end_ns)
-            self.first_ns = self.first_ns[np.append(True, ~sealed)]
-            ends_stay = np.append(~sealed, True)
-            self.last_ns, self.tails = self.last_ns[ends_stay], self.tails[:, ends_stay]
-        return closed.observed()
+        chosen = sealed.nonzero()[0]
+        start_ns, held = self.last_ns.take(chosen), self.tails.take(chosen, axis=1)
+        if not len(chosen):
+            return Intervals(start_ns, start_ns, held)
+        length_ns = self.first_ns[1:].take(chosen) - start_ns
+        length_ns[length_ns > max_gap_ns] = 0
+        if len(given_up := chosen[wide.take(chosen)]):
+            end_ns = int(self.first_ns[given_up[-1] + 1])
+            self.notes.closed_until_ns = max(self.notes.closed_until_ns, end_ns)
+        stays = np.concatenate((_YES, ~sealed, _YES))
+        self.first_ns, self.last_ns = self.first_ns[stays[:-1]], self.last_ns[stays[1:]]
+        self.tails = self.tails.compress(stays[1:], axis=1)
+        return Intervals(start_ns, length_ns, held).observed()
 
     def _insert(self, first_ns: Stamps, last_ns: Stamps, tails: Floats) -> None:
-        in_order = not len(self.last_ns) or first_ns[0] > self.last_ns[-1]
+        in_order = not len(self.last_ns) or first_ns.item(0) > self.last_ns.item(-1)
         self.first_ns = np.concatenate((self.first_ns, first_ns))
         self.last_ns = np.concatenate((self.last_ns, last_ns))
         self.tails = np.concatenate((self.tails, tails), axis=1)

@@ -40,6 +40,9 @@ class Totals:
     speed_steps: float = 0
     speed_levels: float = 0
 
+    def copy(self) -> "Totals":
+        return Totals(**vars(self))
+
     @property
     def mean_torque_nm(self) -> float:
         """The steady torque that would have done the same damage."""
