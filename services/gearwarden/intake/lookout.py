@@ -16,7 +16,6 @@ from gearwarden.intake.signals.converter import Converter
 from gearwarden.intake.signals.lane import Lane
 from gearwarden.intake.signals.readings import MOTION, TORQUE, UNCHANGED, SignalReading
 from gearwarden.ledger.calm import NO_VALUES, Box, CalmBounds
-from gearwarden.ledger.counting import minutes as row
 from gearwarden.ledger.counting import timeline
 from gearwarden.ledger.health import CLOCK_SET_NS
 from gearwarden.ledger.ledger import Ledger
@@ -242,8 +241,7 @@ def _screened(converter: Converter, name: str, raw: float) -> float:
 
 
 def _first_window_due_ns(ledger: Ledger) -> int:
-    minutes = ledger.usage.minutes
-    unjudged = minutes.keys[np.isnan(minutes.cells[row.JUDGED])]
+    unjudged = ledger.usage.unfinished()
     return (unjudged.item(0) + 1) * MINUTE_NS if len(unjudged) else LATEST_NS
 
 

@@ -32,6 +32,8 @@ __all__ = [
 
 # How long a signal may take to come for the first time, once its partner has.
 FIRST_READING_NS = MINUTE_NS
+# After this long without telemetry, the last minute is judged as it stands.
+STOPPED_NS = 2 * MINUTE_NS
 
 
 class Ledger:
@@ -101,6 +103,7 @@ class Ledger:
     def settle(self, now_ns: int) -> None:
         """Counts the readings that still wait, as no more will come."""
         self._release(now_ns, everything=True)
+        self.judge.judge_unfinished(now_ns)
         self.review(now_ns)
 
     def preview(self, now_ns: int) -> None:
@@ -112,6 +115,8 @@ class Ledger:
         """Judges the totals and the calendar, and counts readings that have waited long enough."""
         self._release(now_ns, everything=False)
         self.usage.adopt_exponent()
+        if now_ns >= (self.notes.received_ns or now_ns) + STOPPED_NS:
+            self.judge.judge_unfinished(now_ns)
         totals, alerts = self.usage.totals(), self.notes.alerts
         warranty = self.warranty(totals, now_ns)
         alerts.warranty_facts, alerts.warranty_summary = warranty.facts, warranty.summary
@@ -135,6 +140,7 @@ class Ledger:
         notes, health = self.notes, self.notes.health
         due = [(now_ns // DAY_NS + 1) * DAY_NS]
         if notes.received_ns is not None:
+            due.append(notes.received_ns + STOPPED_NS)
             due.append(
                 notes.received_ns + round((self.profile.axis.silent_after_s + 1) * SECOND_NS)
             )

@@ -14,7 +14,15 @@ from gearwarden.ledger.notes import Archive, LedgerNotes, day_of
 from gearwarden.ledger.upkeep import evidence
 from gearwarden.ledger.upkeep.thinned import with_excursions
 from gearwarden.ledger.upkeep.warranty import IN_FORCE, warranty_of
-from gearwarden.load.samples import DAY_NS, HOUR_NS, Samples, Stamps, concatenate, readings_taken
+from gearwarden.load.samples import (
+    DAY_NS,
+    HOUR_NS,
+    MINUTE_NS,
+    Samples,
+    Stamps,
+    concatenate,
+    readings_taken,
+)
 from gearwarden.load.summary import Values
 from gearwarden.rulebook.checks import Outcome, Status
 from gearwarden.rulebook.decisions import check_fact
@@ -84,6 +92,19 @@ class Judge:
     def judge_alone(self, samples: Samples, now_ns: int) -> None:
         """Samples that are not part of the stream: they add no time, but may be an overload."""
         self._apply_all(self._sample_changes(samples, _of_load), samples, now_ns)
+
+    def judge_unfinished(self, now_ns: int) -> None:
+        """A stream that stops ends no minute, and its last may hold the overload that stopped it.
+        This can only raise alerts: the minute is judged in full once it ends."""
+        if not len(keys := self.usage.unfinished()):
+            return
+        windows, ends_ns = self.usage.windows_at(keys), (keys + 1) * MINUTE_NS
+        nothing = Samples(ends_ns[:0], np.empty(0), np.empty(0), {})
+        step = Step(nothing, ends_ns, windows.values, None, over_cycle=windows.over_cycle)
+        known = {rule: each.status for rule, each in self.notes.alerts.episodes.items()}
+        changes = self._changes("window", step.windows, ends_ns, step=step)
+        news = [c for c in changes if c.episode.status > known.get(c.check.id, Status.PASS)]
+        self._apply_all([change for change in news if not change.ends], nothing, now_ns)
 
     def judge_totals(self, values: dict[str, Values], now_ns: int) -> None:
         for change in self._changes("ledger", values, np.array([now_ns])):

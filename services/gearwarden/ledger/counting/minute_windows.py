@@ -1,4 +1,4 @@
-"""When the window of a recent minute is judged, when its life is booked, and when it is forgotten."""
+"""When a recent minute's window is judged, when its life is booked, and when it is forgotten."""
 
 from typing import NamedTuple
 

@@ -103,6 +103,10 @@ class Usage:
         wear = Wear.of(self.timeline.unbooked(self.profile.max_gap_ns), self.profile.standstill_rpm)
         return self.spectrum.plus(spectrum.spectrum_of(wear, self.profile.typical_torque_nm))
 
+    def unfinished(self) -> Stamps:
+        """The minutes that no sample of a later minute has ended yet."""
+        return self.minutes.keys[np.isnan(self.minutes.cells[row.JUDGED])]
+
     def windows_at(self, keys: Stamps) -> Windows:
         """That end with these of the recent minutes."""
         minutes, profile = self.recent_minutes(), self.profile
