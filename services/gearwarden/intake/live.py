@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from gearwarden.intake.messages.gathering import frames_of, require_signals
+from gearwarden.intake.messages.gathering import frames_of, numbers_of, require_signals
 from gearwarden.intake.messages.piece import Piece, Unusable
 from gearwarden.intake.signals.converter import Converter
 from gearwarden.intake.signals.readings import MOTION, TORQUE, UNCHANGED, Series, SignalReading
@@ -23,7 +23,8 @@ Arrivals = Sequence[tuple[int, Piece]]
 
 
 def take_pieces(ledger: Ledger, arrivals: Arrivals, now_ns: int) -> list[Refusal]:
-    refusals, usable, profile = [], [], ledger.profile
+    refusals: list[Refusal] = []
+    usable, profile = [], ledger.profile
     for number, piece in arrivals:
         try:
             require_signals(piece, profile.converter.conversion if profile.converter else None)
@@ -33,7 +34,7 @@ def take_pieces(ledger: Ledger, arrivals: Arrivals, now_ns: int) -> list[Refusal
             if piece.why_bad:
                 ledger.notes.health.note_bad(piece.why_bad)
         except Unusable as error:
-            refusals.append(Refusal(number, error.reason, str(error)))
+            refusals += (Refusal(n, error.reason, str(error)) for n in numbers_of(number, piece))
     note_ignored_keys(ledger, {key for _, piece in usable for key in piece.ignored_keys})
     for (tagged, converted, local), run in itertools.groupby(usable, _kind):
         numbers, pieces = zip(*run, strict=True)
