@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from gearwarden.ledger.counting.windows import WINDOW_MINUTES
 from gearwarden.load.samples import extremes_of, readings_taken
 from gearwarden.load.summary import Floats

@@ -53,7 +53,9 @@ def only_readable(frames: Frames) -> Frames:
     samples, readable = frames.samples, _readable(frames.samples)
     if not (bad := samples.ends_hold).any():
         return frames[readable]
-    speed_rpm, torque_nm = (np.where(bad, np.inf, s) for s in (samples.speed_rpm, samples.torque_nm))
+    speed_rpm, torque_nm = (
+        np.where(bad, np.inf, s) for s in (samples.speed_rpm, samples.torque_nm)
+    )
     marked = replace(samples, speed_rpm=speed_rpm, torque_nm=torque_nm)
     return Frames(marked, frames.frame_of)[readable | bad]
 

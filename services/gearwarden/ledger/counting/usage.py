@@ -14,13 +14,13 @@ from gearwarden.ledger.counting.history import History, HistoryNotes
 from gearwarden.ledger.counting.life_by_time import by_day, life_by_minute, thinned
 from gearwarden.ledger.counting.minutes import Wear, minute_starts, minutes_of_samples, no_minutes
 from gearwarden.ledger.counting.portions import Portion, add_shocks, portion_of, portions_of
+from gearwarden.ledger.counting.readable import held_by, is_readable, new_drops, only_readable
 from gearwarden.ledger.counting.running_sums import Tally
 from gearwarden.ledger.counting.shocks import Shock, joined, shocks_in
 from gearwarden.ledger.counting.strains import Strained, no_strains, strains_of
 from gearwarden.ledger.counting.swings import Swing
 from gearwarden.ledger.counting.timeline import Intervals, Mask, Timeline, TimelineNotes
 from gearwarden.ledger.counting.totals import Totals as Totals
-from gearwarden.ledger.counting.readable import held_by, is_readable, new_drops, only_readable
 from gearwarden.ledger.counting.windows import WINDOW_MINUTES, Windows, window_damage
 from gearwarden.ledger.profile import Profile
 from gearwarden.load.samples import MINUTE_NS, Frames, Samples, Stamps
@@ -105,7 +105,7 @@ class Usage:
 
     def unfinished(self) -> Stamps:
         """The minutes that no sample of a later minute has ended yet."""
-        return self.minutes.keys[np.isnan(self.minutes.cells[row.JUDGED])]
+        return self.minutes.keys.compress(np.isnan(self.minutes.cells[row.JUDGED]))
 
     def windows_at(self, keys: Stamps) -> Windows:
         """That end with these of the recent minutes."""
@@ -236,7 +236,10 @@ class Usage:
     def _take_samples(self, samples: Samples) -> Tally:
         """Returns the extremes of their minutes."""
         profile, booked, swing = self.profile, self.notes.booked, self.notes.swing
-        limits, before = (profile.standstill_rpm, profile.max_gap_ns), (swing.at_ns, swing.speed_rpm)
+        limits, before = (
+            (profile.standstill_rpm, profile.max_gap_ns),
+            (swing.at_ns, swing.speed_rpm),
+        )
         columns = _, starts = minute_starts(samples.time_ns)
         swing_ns, swing_deg, longest_step_ns = swing.follow_steps(samples, *limits, starts)
         extremes = minutes_of_samples(samples, swing_ns, swing_deg, columns)
