@@ -154,6 +154,7 @@ class _Readings:
             float(element(values, index))
             for values in (outcome.demand, outcome.limit, outcome.warn_above, outcome.floor)
         )
+        figures = value, limit, warn_above, floor
         return Episode(
             status=earlier.status if earlier else Status.WARN,
             pending=earlier.pending if earlier else True,
@@ -163,7 +164,7 @@ class _Readings:
             utilisation=float(self.utilisation[index]),
             value=value,
             limit=floor if value < floor else limit,
-            message=comparison(spec.title, value, limit, warn_above, floor, spec.unit, broken=True),
+            message=comparison(spec.title, *figures, spec.unit, broken=True, own=spec.message),
             action=fill(spec.advice or "", self.scope, index),
             worst_ns=int(self.time_ns[index]),
         )
