@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from gearwarden.rulebook.decisions import check_fact, verdict_in
 from gearwarden.rulebook.pack import Pack, fill
 from gearwarden.sizing.judgement import Judgement
 from gearwarden.sizing.ordering import code_lacks, order, order_code, order_notes
+from gearwarden.sizing.plain_names import asked_for, in_a_row, plain_name, split_unit
 from gearwarden.sizing.ranking import unread
 from gearwarden.sizing.results import Assessment, CheckResult, Note, Rejection
 from gearwarden.wording import comparison, readable
@@ -131,7 +132,8 @@ class Explainer:
     def _remarks(self) -> list[Note]:
         notes = list(self.case.remarks)
         if silent := dict.fromkeys(map(duty_field, unread(self.pack, self.case))):
-            message = f"These rules have no check of {', '.join(silent)}. Ask the vendor."
+            unchecked = in_a_row((f"the {plain_name(name)}" for name in silent), "or")
+            message = f"This vendor's method does not check {unchecked}. Ask the vendor."
             notes.append(Note("not_judged", message, self.pack.family.manifest.title))
         return notes
 
@@ -181,16 +183,18 @@ class Explainer:
         spec = check.spec
         applies, demand, limit, warn_above, floor, used = numbers
         if applies == 0:
-            missing, message = [], f"Does not apply; it is for when {spec.when}."
+            missing, message = [], f"Does not apply to this duty. Its condition is: {spec.when}."
         elif status is Status.SKIPPED:
             missing = list(dict.fromkeys(duty_field(name) for name in missing if name in INPUTS))
-            message = f"Not checked: the duty does not give {', '.join(missing)}."
+            message = _skipped(tuple(missing))
         elif status is Status.UNKNOWN:
             message = _wanted(self.pack, missing)
         else:
             broken = status is not Status.PASS
             bounds = (limit, warn_above, floor)
-            message = comparison(spec.title, demand, *bounds, spec.unit, broken=broken)
+            message = comparison(
+                spec.title, demand, *bounds, spec.unit, broken=broken, own=spec.message
+            )
             if broken:
                 message += f" {self._fill(spec.advice or '', index)}"
         return CheckResult(
@@ -223,29 +227,34 @@ class Explainer:
             if math.isnan(self.pack.family.numbers(name)[self.rows[index]]) and not math.isnan(
                 value
             ):
-                message = f"{name} = {readable(value)} comes from the duty, not the catalogue."
+                amount = readable(value, split_unit(name)[1])
+                message = f"You entered {amount} for {asked_for([name])}. The catalog has none."
                 notes.append(Note("supplied_figure", message, "The duty"))
         return notes
 
 
+@lru_cache(maxsize=256)
+def _skipped(fields: tuple[str, ...]) -> str:
+    return f"Not checked. To check it, enter {asked_for(fields)}."
+
+
 def _wanted(pack: Pack, figures: list[str]) -> str:
     if not figures:
-        return "Cannot be checked: the formula has no value for this duty."
+        return "Cannot be checked: the vendor's formula gives no result for this duty."
 
-    def about(names: list[str]) -> str:
-        return "".join(f" {pack.figures[name].about}" for name in names if name in pack.figures)
+    def about(names: list[str]) -> list[str]:
+        return [*dict.fromkeys(pack.figures[name].about for name in names if name in pack.figures)]
 
-    reasons = []
+    sentences = []
     if own := [name for name in figures if name in DUTY_FIGURES]:
-        fields = ", ".join(DUTY_FIGURES[name] for name in own)
-        reasons.append(f"the duty does not give {fields}.{about(own)}")
-    printed = [name for name in figures if name not in DUTY_FIGURES]
-    if printed and pack.family.from_user:
-        lacking = f"your figures lack {', '.join(printed)}.{about(printed)}"
-        reasons.append(f"{lacking} Add it to the reducer's figures.")
-    elif printed:
-        reasons.append(
-            f"the catalogue gives no {', '.join(printed)}.{about(printed)} "
-            "Give it under `figures` in the duty."
-        )
-    return f"Cannot be checked: {' Also, '.join(reasons)}"
+        fields = asked_for(DUTY_FIGURES[name] for name in own)
+        sentences += [f"Cannot be checked without {fields}.", *about(own)]
+    if printed := [name for name in figures if name not in DUTY_FIGURES]:
+        names = in_a_row((f"the {plain_name(name)}" for name in printed), "or")
+        whose = "This reducer's figures lack"
+        if not pack.family.from_user:
+            whose = f"The tables from {pack.family.manifest.vendor_name} do not give"
+        keys = f"the figure{'s' * (len(printed) > 1)} {in_a_row(printed)}"
+        advice = about(printed) or ["Ask the vendor."]
+        sentences += [f"{whose} {names}.", *advice, f"Then enter {keys}."]
+    return " ".join(sentences)

@@ -91,7 +91,7 @@ def test_a_warning_outranks_a_limit_that_is_not_published():
 def test_silence_on_a_site_that_another_vendor_refuses_is_said():
     selection = selected(EASY | {"altitude_m": 3000}, vendors=["nabtesco", "quanta"])
     notes = {note.id: note.message for note in selection.recommended[0].notes}
-    assert "no check of altitude_m" in notes["not_judged"]
+    assert "does not check the altitude" in notes["not_judged"]
 
 
 def test_a_near_limit_is_told_from_a_missing_figure():
