@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Collection
 
 _KGF_N, _LBF_N = 9.80665, 4.4482216152605
+MM_PER_IN, KG_PER_LB = 25.4, 0.45359237
 
 NS_PER_TIME_UNIT = {
     "s": 10**9,

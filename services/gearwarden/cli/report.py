@@ -15,6 +15,8 @@ from gearwarden.messages.selection import answer_select
 from gearwarden.reports.brief import Brief
 from gearwarden.reports.dossier import warranty_dossier
 from gearwarden.reports.sizing import judged_with_working, sizing_report
+from gearwarden.reports.title_block import TitleBlock
+from gearwarden.reports.unit_systems import SYSTEMS, units_called
 from gearwarden.rulebook.library import load_library
 from gearwarden.sizing.case import with_motor
 from gearwarden.v1 import fleet_pb2, selection_pb2
@@ -29,9 +31,16 @@ def report() -> None:
 @duty_options
 @choice_options
 @click.option("--model", help="The reducer; the first that `select` recommends, if left out.")
+@click.option("--project", help="The project's name, for the top of the report.")
+@click.option("--customer", help="Whom the sizing is for.")
+@click.option("--author", help="Who made it.")
+@click.option("--units", type=click.Choice(list(SYSTEMS)), help="Of the report; metric by default.")
 @output_option
-def sizing(model: str | None, output: Path | None, **options: Any) -> None:
+def sizing(
+    model: str | None, output: Path | None, units: str | None = None, **options: Any
+) -> None:
     """One model against the DUTY file, with each formula worked out. It needs no server."""
+    title = TitleBlock.of({name: options.pop(name, None) for name in TitleBlock._fields}, "--")
     names = ("order", "pair_motor", "motor_series")
     choice = {name: value for name in names if (value := options.pop(name))}
     if model and choice:
@@ -50,7 +59,10 @@ def sizing(model: str | None, output: Path | None, **options: Any) -> None:
         library, (model,) = library.with_models([read_model(model)])
     result, name = judged_with_working(library, model, case), options["duty"].name
     result.why = why
-    save(sizing_report(library, Brief.of(case), result, name), output)
+    html = sizing_report(
+        library, Brief.of(case), result, name, title=title, units=units_called(units)
+    )
+    save(html, output)
     sys.exit(EXIT_FAIL if result.verdict == selection_pb2.VERDICT_FAIL else 0)
 
 

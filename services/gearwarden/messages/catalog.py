@@ -6,12 +6,16 @@ import numpy as np
 
 from gearwarden.catalog.catalog import Catalog
 from gearwarden.catalog.family import HEADLINE_RATINGS, Family
-from gearwarden.messages import translation
+from gearwarden.catalog.reducer import GENERIC_PACKS, UNRATED
+from gearwarden.errors import InputError
+from gearwarden.messages import listing, translation
 from gearwarden.sizing.ordering import order_code
 from gearwarden.v1 import catalog_pb2 as pb
 
 # Keeps a page well inside gRPC's default limit of 4 MiB.
 MOST_MODELS_IN_PAGE = 5000
+KINDS = [kind for kind in GENERIC_PACKS if kind != UNRATED]
+_ORDERS = ("model", "vendor", "series", "ratio", *HEADLINE_RATINGS)
 
 
 def list_models(
@@ -25,15 +29,49 @@ def list_models(
         for row in family.models.values()
         if not series or family.word("series", row) in series
     ]
+    kind = kind_called(request.kind)
+    models = [each for each in models if _matches(request, kind, *each)]
+    models = listing.ordered(models, request, _ORDERS, _figure)
     shown, next_token = translation.page(request.page_token, request.page_size, most, len(models))
     return pb.ListModelsResponse(
-        models=[
-            pb.Model(**_identity(family, row), ratings=family.ratings(row, HEADLINE_RATINGS))
-            for family, row in models[shown]
-        ],
+        models=[model_message(family, row) for family, row in models[shown]],
+        total_count=len(models),
         next_page_token=next_token,
         catalog_hash=catalog.hash,
     )
+
+
+def model_message(family: Family, row: int) -> pb.Model:
+    return pb.Model(**_identity(family, row), ratings=family.ratings(row, HEADLINE_RATINGS))
+
+
+def kind_of(family: Family, row: int) -> str:
+    return family.word("kind", row) if family.has("kind") else ""
+
+
+def kind_called(kind: str) -> str:
+    if kind and kind not in KINDS:
+        raise InputError("kind", f"should be one of {', '.join(KINDS)}, not {kind[:60]!r}")
+    return kind
+
+
+def _matches(request: pb.ListModelsRequest, kind: str, family: Family, row: int) -> bool:
+    names = (family.model_code(row), family.manifest.vendor, family.manifest.vendor_name)
+    return (
+        kind in ("", kind_of(family, row))
+        and listing.has_words(request.search, *names, family.word("series", row))
+        and all(
+            listing.within(request, name, family.numbers(name)[row])
+            for name in ("rated_torque_nm", "ratio")
+        )
+    )
+
+
+def _figure(model: tuple[Family, int], name: str) -> object:
+    family, row = model
+    if name in HEADLINE_RATINGS:
+        return family.ratings(row, [name]).get(name)
+    return _identity(family, row)[name]
 
 
 def get_model(catalog: Catalog, request: pb.GetModelRequest) -> pb.GetModelResponse:

@@ -9,13 +9,14 @@ from typing import Annotated, Any
 
 from google.protobuf import json_format
 from markupsafe import Markup
-from pydantic import Field
+from pydantic import Field, ValidationError
 
 from gearwarden.errors import InputError
 from gearwarden.load.measured_load import Reading
 from gearwarden.messages.load_requests import load_message
 from gearwarden.messages.selection import case_of
 from gearwarden.reports.load_charts import cycle_charts, outline_charts
+from gearwarden.reports.unit_systems import METRIC, Units
 from gearwarden.schema import FormatVersion, Strict, validate
 from gearwarden.sizing.case import Case
 from gearwarden.v1 import duty_pb2
@@ -37,7 +38,7 @@ class TraceSummary(Strict):
     outline: list[OutlinePoint] = Field(default=[], max_length=OUTLINE_POINTS)
     warnings: list[Text] = Field(default=[], max_length=_MOST_WARNINGS)
     signals: dict[Text, Text] = Field(default={}, max_length=20)  # how each was read, in words
-    typed: dict[Text, Text] = Field(default={}, max_length=20)  # the form's fields for the file
+    typed: dict[Text, Text] = Field(default={}, max_length=30)  # the form's fields for the file
 
     @classmethod
     def of(
@@ -55,6 +56,17 @@ class TraceSummary(Strict):
                 key: {k: v[:_LONGEST_TEXT] for k, v in texts.items()} for key, texts in more.items()
             },
         )
+
+    @classmethod
+    def parsed(cls, text: str, place: str) -> "TraceSummary | None":
+        """Of what `as_text` gave."""
+        try:
+            return cls.model_validate_json(text) if text else None
+        except ValidationError:
+            raise InputError(place, "is damaged; pass it on as it came, or leave it out") from None
+
+    def as_text(self) -> str:
+        return self.model_dump_json(exclude_defaults=True)
 
 
 def _thinned(points: Sequence[OutlinePoint]) -> list[Any]:
@@ -86,13 +98,21 @@ class Brief:
             request.duty.measured.CopyFrom(load_message(case.measured))
         return cls(request)
 
+    def with_trace(self, name: str) -> "Brief":
+        """A measured duty that came without its summary gets one, so that a form can keep it."""
+        if self.trace or not self.request.duty.HasField("measured"):
+            return self
+        return Brief(self.request, TraceSummary.of(name, [], []))
+
     def case(self) -> Case:
         return case_of(self.request.duty)
 
-    def charts(self, derived: Sequence[duty_pb2.Segment]) -> dict[str, Markup]:
-        if self.trace:
-            return outline_charts(self.trace.outline)
-        return cycle_charts(derived or self.request.duty.segments)
+    def charts(
+        self, derived: Sequence[duty_pb2.Segment], units: Units = METRIC
+    ) -> dict[str, Markup]:
+        if self.trace and self.request.duty.HasField("measured"):
+            return outline_charts(self.trace.outline, units)
+        return cycle_charts(derived or self.request.duty.segments, units)
 
     def packed(self) -> str:
         request = json_format.MessageToDict(self.request, preserving_proto_field_name=True)
@@ -116,5 +136,5 @@ class Brief:
             return cls(json_format.ParseDict(whole.request, pb.SelectRequest()), whole.trace)
         except (json_format.ParseError, ValueError, TypeError, OverflowError):
             raise InputError(
-                "", "this link states something that this release cannot read"
+                "", "this link was made by a newer Gearwarden; this one cannot read it"
             ) from None

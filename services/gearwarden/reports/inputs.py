@@ -5,37 +5,46 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from gearwarden.reports.phrases import title_of, unit_of
+from gearwarden.reports.unit_systems import METRIC, Units
+from gearwarden.sizing.plain_names import heading, plain_name, split_unit
 
 
-def stated_rows(message: Message, skip: Collection[str] = ()) -> list[tuple[str, str]]:
-    return list(_rows(message, "", skip))
+def stated_rows(
+    message: Message, skip: Collection[str] = (), units: Units = METRIC
+) -> list[tuple[str, str]]:
+    return list(_rows(message, "", skip, units))
 
 
-def further(segment: Message) -> str:
+def further(segment: Message, units: Units = METRIC) -> str:
     """What a segment states beyond its time, speed and torque."""
-    rows = _rows(segment, "", ("time_s", "speed_rpm", "torque_nm"))
+    rows = _rows(segment, "", ("time_s", "speed_rpm", "torque_nm"), units)
     return ", ".join(f"{title.lower()} {text}" for title, text in rows)
 
 
-def _rows(message: Any, prefix: str, skip: Collection[str]) -> Iterator[tuple[str, str]]:
+def _rows(
+    message: Any, prefix: str, skip: Collection[str], units: Units
+) -> Iterator[tuple[str, str]]:
     for field, value in message.ListFields():
-        title = prefix + title_of(field.name).lower() if prefix else title_of(field.name)
+        title = prefix + plain_name(field.name) if prefix else heading(field.name)
         if field.name in skip:
             continue
         if not field.message_type:
-            yield title, ", ".join(map(str, value)) if field.is_repeated else _text(field, value)
+            many = field.is_repeated
+            yield title, ", ".join(map(str, value)) if many else _text(field, value, units)
         elif field.message_type.GetOptions().map_entry:
             yield title, ", ".join(f"{key}={value[key]}" for key in sorted(value))
         elif field.is_repeated:
             for number, item in enumerate(value, 1):
-                parts = (f"{name.lower()} {text}" for name, text in _rows(item, "", ()))
+                parts = (f"{name.lower()} {text}" for name, text in _rows(item, "", (), units))
                 yield f"{title} {number}", ", ".join(parts)
         else:
-            yield from _rows(value, f"{title}: ", skip)
+            yield from _rows(value, f"{title}: ", skip, units)
 
 
-def _text(field: Any, value: Any) -> str:
+def _text(field: Any, value: Any, units: Units) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return f"{value:.10g} {unit_of(field.name)}".rstrip() if type(value) is float else str(value)
+    if type(value) is not float:
+        return str(value)
+    unit = split_unit(field.name)[1]
+    return f"{units.value(value, unit):.6g} {units.unit(unit)}".rstrip()

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from gearwarden.reports import canvas
 from gearwarden.reports.canvas import BLUE, MUTED, PALE_BLUE, RED, Limit, chart
+from gearwarden.reports.unit_systems import METRIC, Units
 from gearwarden.v1 import duty_pb2, fleet_pb2
 from gearwarden.wording import readable
 
@@ -17,13 +18,14 @@ if TYPE_CHECKING:
 _MOST_STEPS = 1000
 
 
-def cycle_charts(segments: Sequence[duty_pb2.Segment]) -> dict[str, Markup]:
+def cycle_charts(segments: Sequence[duty_pb2.Segment], units: Units = METRIC) -> dict[str, Markup]:
     """By title."""
     if not segments:
         return {}
     edges_s = np.append(0, np.cumsum([each.time_s for each in segments]))
+    torques = np.array([each.torque_nm for each in segments]) * units.value(1, "Nm")
     return {
-        "Torque": _steps("Torque", "Nm", edges_s, np.array([s.torque_nm for s in segments])),
+        "Torque": _steps("Torque", units.unit("Nm"), edges_s, torques),
         "Mean speed": _steps("Speed", "rpm", edges_s, np.array([s.speed_rpm for s in segments])),
     }
 
@@ -48,13 +50,14 @@ def _steps(title: str, unit: str, edges_s: np.ndarray, values: np.ndarray) -> Ma
     return chart(f"{title} over the cycle of {length}. The peak is {peak}.", unit, draw)
 
 
-def outline_charts(outline: Sequence[Sequence[float]]) -> dict[str, Markup]:
+def outline_charts(outline: Sequence[Sequence[float]], units: Units = METRIC) -> dict[str, Markup]:
     """Of a trace. Each point has a time, and the bounds of speed and of torque from then on."""
     if len(outline) < 2:
         return {}
     time_s, low_rpm, high_rpm, low_nm, high_nm = np.array(outline).T
+    per_nm = units.value(1, "Nm")
     return {
-        "Torque": _band("Torque", "Nm", time_s, low_nm, high_nm),
+        "Torque": _band("Torque", units.unit("Nm"), time_s, low_nm * per_nm, high_nm * per_nm),
         "Speed": _band("Speed", "rpm", time_s, low_rpm, high_rpm),
     }
 

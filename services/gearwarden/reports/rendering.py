@@ -13,6 +13,8 @@ from markupsafe import Markup
 
 from gearwarden.reports import phrases
 from gearwarden.reports.inputs import further
+from gearwarden.reports.unit_systems import METRIC
+from gearwarden.sizing import plain_names
 from gearwarden.wording import readable
 
 STYLE = Path(__file__).with_name("common.css")
@@ -29,6 +31,13 @@ def environment(*folders: Path) -> jinja2.Environment:
         auto_reload=False,
     )
     templates.filters |= {"readable": readable, "further": further, **phrases.FILTERS}
+    templates.filters |= {
+        "plain_name": plain_names.plain_name,
+        "heading": plain_names.heading,
+        "in_a_row": plain_names.in_a_row,
+        "unit_in": lambda key: plain_names.split_unit(key)[1],
+    }
+    templates.globals["METRIC"] = METRIC
     templates.globals |= {"now_ns": time.time_ns, "version": metadata.version("gearwarden")}
     return templates
 

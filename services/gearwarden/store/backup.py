@@ -14,6 +14,7 @@ from gearwarden.store.backup_file import (
     CursorsRecord,
     EventRecord,
     Header,
+    ProjectRecord,
     Record,
     SiteRecord,
     writing,
@@ -22,6 +23,7 @@ from gearwarden.store.feeds import Feeds
 from gearwarden.store.keys import Shard
 from gearwarden.store.ledgers import REVISION, fields_in
 from gearwarden.store.outbox import Position, position_of
+from gearwarden.store.projects import Projects
 from gearwarden.store.site_alerts import NO_AXIS
 from gearwarden.store.store import Store
 
@@ -63,6 +65,7 @@ class Contents:
     alerts: int = 0
     events: int = 0
     feeds: int = 0
+    projects: int = 0
 
     def count(self, record: Record) -> None:
         if isinstance(record, AxisRecord):
@@ -71,6 +74,8 @@ class Contents:
             self.alerts += len(record.alerts)
         elif isinstance(record, SiteRecord):
             self.alerts += len(record.alerts)
+        elif isinstance(record, ProjectRecord):
+            self.projects += 1
         elif isinstance(record, EventRecord):
             self.events += 1
         elif isinstance(record, CursorsRecord):
@@ -98,6 +103,8 @@ async def records_of(store: Store) -> AsyncIterator[Record]:
     for shard in store.connection.keys.shards:
         async for record in _of_shard(store, shard):
             yield record
+    async for project in Projects(store.connection).all():
+        yield ProjectRecord(project=project)
     # Last, so that what has been delivered meanwhile is not delivered again.
     trimmed = await store.outbox.oldest()
     feeds = await Feeds(store.connection).cursors()

@@ -2,7 +2,7 @@
 
 Format 1 is gzip around all of it, with the ledgers in base64. In format 2 only the header is in
 gzip, so that any release can name the version. The rest is in blocks, and each ledger's fields
-follow its record as they are.
+follow its record as they are. Format 3 adds the sizing projects.
 """
 
 import contextlib
@@ -37,8 +37,9 @@ from gearwarden.ledger.stored import Fields
 from gearwarden.store.backup_blocks import BlockReader, BlockWriter, DamagedBlockError
 from gearwarden.store.keys import SHARDS
 from gearwarden.store.outbox import Cursor, Position
+from gearwarden.store.projects import Project
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _KIND = "gearwarden-backup"
 _LONGEST_HEADER, _LONGEST_LINE = 4096, 256 << 20
@@ -98,7 +99,7 @@ _Sizes = dict[str, Annotated[int, Field(ge=0, le=_LONGEST_FIELD)]]
 
 
 class _AxisSizes(_Record):
-    """An axis in format 2. The fields follow in this order."""
+    """An axis from format 2 on. The fields follow in this order."""
 
     kind: Literal["axis"] = "axis"
     id: str
@@ -113,6 +114,11 @@ class SiteRecord(_Record):
 
     kind: Literal["site"] = "site"
     alerts: list[Alert]
+
+
+class ProjectRecord(_Record):
+    kind: Literal["project"] = "project"
+    project: Project
 
 
 class EventRecord(_Record):
@@ -134,9 +140,9 @@ class End(_Record):
     sha256: str  # of all the lines before this one
 
 
-Record = Header | AxisRecord | SiteRecord | EventRecord | CursorsRecord | End
+Record = Header | AxisRecord | SiteRecord | ProjectRecord | EventRecord | CursorsRecord | End
 _RECORD: TypeAdapter[Record] = TypeAdapter(Annotated[Record, Field(discriminator="kind")])
-_Line = Header | _AxisSizes | SiteRecord | EventRecord | CursorsRecord | End
+_Line = Header | _AxisSizes | SiteRecord | ProjectRecord | EventRecord | CursorsRecord | End
 _LINE: TypeAdapter[_Line] = TypeAdapter(Annotated[_Line, Field(discriminator="kind")])
 
 

@@ -21,6 +21,7 @@ from gearwarden.store.backup_file import (
     End,
     EventRecord,
     Header,
+    ProjectRecord,
     Record,
     SiteRecord,
     reading,
@@ -28,6 +29,7 @@ from gearwarden.store.backup_file import (
 from gearwarden.store.feeds import Feeds
 from gearwarden.store.ledgers import REVISION, Write
 from gearwarden.store.outbox import Cursor, entry_id
+from gearwarden.store.projects import Projects
 from gearwarden.store.site_alerts import SiteAlerts
 from gearwarden.store.store import Store
 
@@ -85,7 +87,7 @@ def _checked(path: Path, records: Iterable[Record]) -> Checked:
             _require_loadable(f"{path}, axis {record.id}", record)
         elif isinstance(record, SiteRecord):
             site_alerts += record.alerts
-        elif not isinstance(record, EventRecord):
+        elif not isinstance(record, EventRecord | ProjectRecord):
             frame.append(record)
     match frame:
         case [Header() as header, CursorsRecord() as cursors, End(sha256=sha256)]:
@@ -117,6 +119,9 @@ async def restore(store: Store, namespace: str, path: Path) -> Checked:
         await _add_events(store, place, events, checked.cursors.newest)
         axes = (record for record in records() if isinstance(record, AxisRecord))
         present = await _add_axes(store, axes)
+        for record in records() if checked.contents.projects else ():
+            if isinstance(record, ProjectRecord):
+                await Projects(connection).restore(record.project)
     alerts = _RestoredAlerts(connection)
     for alert in checked.site_alerts:
         await alerts.put(alert)

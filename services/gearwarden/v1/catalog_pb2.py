@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from gearwarden.v1 import reducer_pb2 as gearwarden_dot_v1_dot_reducer__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bgearwarden/v1/catalog.proto\x12\rgearwarden.v1\x1a\x1bgearwarden/v1/reducer.proto\"Z\n\x11ListModelsRequest\x12\x0e\n\x06vendor\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0e\n\x06series\x18\x04 \x01(\t\"i\n\x12ListModelsResponse\x12$\n\x06models\x18\x01 \x03(\x0b\x32\x14.gearwarden.v1.Model\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x14\n\x0c\x63\x61talog_hash\x18\x03 \x01(\t\"\xb8\x01\n\x05Model\x12\r\n\x05model\x18\x01 \x01(\t\x12\x0e\n\x06vendor\x18\x02 \x01(\t\x12\x0e\n\x06series\x18\x03 \x01(\t\x12\r\n\x05\x66rame\x18\x04 \x01(\t\x12\r\n\x05ratio\x18\x05 \x01(\x01\x12\x32\n\x07ratings\x18\x06 \x03(\x0b\x32!.gearwarden.v1.Model.RatingsEntry\x1a.\n\x0cRatingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"I\n\x0fGetModelRequest\x12\r\n\x05model\x18\x01 \x01(\t\x12\'\n\x07reducer\x18\x02 \x01(\x0b\x32\x16.gearwarden.v1.Reducer\"\xc3\x02\n\x10GetModelResponse\x12\r\n\x05model\x18\x01 \x01(\t\x12\x0e\n\x06vendor\x18\x02 \x01(\t\x12\x0e\n\x06series\x18\x03 \x01(\t\x12\r\n\x05\x66rame\x18\x04 \x01(\t\x12\r\n\x05ratio\x18\x05 \x01(\x01\x12=\n\x07ratings\x18\x06 \x03(\x0b\x32,.gearwarden.v1.GetModelResponse.RatingsEntry\x12\x12\n\norder_code\x18\x07 \x01(\t\x12\x10\n\x08variants\x18\x08 \x03(\t\x12\x0f\n\x07sources\x18\t \x03(\t\x12&\n\x06\x65rrata\x18\n \x03(\x0b\x32\x16.gearwarden.v1.Erratum\x12\x14\n\x0c\x63\x61talog_hash\x18\x0b \x01(\t\x1a.\n\x0cRatingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"F\n\x07\x45rratum\x12\x0c\n\x04item\x18\x01 \x01(\t\x12\x0f\n\x07printed\x18\x02 \x01(\t\x12\x0c\n\x04used\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t2\xb0\x01\n\x0e\x43\x61talogService\x12Q\n\nListModels\x12 .gearwarden.v1.ListModelsRequest\x1a!.gearwarden.v1.ListModelsResponse\x12K\n\x08GetModel\x12\x1e.gearwarden.v1.GetModelRequest\x1a\x1f.gearwarden.v1.GetModelResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bgearwarden/v1/catalog.proto\x12\rgearwarden.v1\x1a\x1bgearwarden/v1/reducer.proto\"\xde\x02\n\x11ListModelsRequest\x12\x0e\n\x06vendor\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0e\n\x06series\x18\x04 \x01(\t\x12\x0e\n\x06search\x18\x05 \x01(\t\x12\x0c\n\x04kind\x18\x06 \x01(\t\x12 \n\x13min_rated_torque_nm\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13max_rated_torque_nm\x18\x08 \x01(\x01H\x01\x88\x01\x01\x12\x16\n\tmin_ratio\x18\t \x01(\x01H\x02\x88\x01\x01\x12\x16\n\tmax_ratio\x18\n \x01(\x01H\x03\x88\x01\x01\x12\x10\n\x08order_by\x18\x0b \x01(\t\x12\x12\n\ndescending\x18\x0c \x01(\x08\x42\x16\n\x14_min_rated_torque_nmB\x16\n\x14_max_rated_torque_nmB\x0c\n\n_min_ratioB\x0c\n\n_max_ratio\"~\n\x12ListModelsResponse\x12$\n\x06models\x18\x01 \x03(\x0b\x32\x14.gearwarden.v1.Model\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x14\n\x0c\x63\x61talog_hash\x18\x03 \x01(\t\x12\x13\n\x0btotal_count\x18\x04 \x01(\r\"\xb8\x01\n\x05Model\x12\r\n\x05model\x18\x01 \x01(\t\x12\x0e\n\x06vendor\x18\x02 \x01(\t\x12\x0e\n\x06series\x18\x03 \x01(\t\x12\r\n\x05\x66rame\x18\x04 \x01(\t\x12\r\n\x05ratio\x18\x05 \x01(\x01\x12\x32\n\x07ratings\x18\x06 \x03(\x0b\x32!.gearwarden.v1.Model.RatingsEntry\x1a.\n\x0cRatingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"I\n\x0fGetModelRequest\x12\r\n\x05model\x18\x01 \x01(\t\x12\'\n\x07reducer\x18\x02 \x01(\x0b\x32\x16.gearwarden.v1.Reducer\"\xc3\x02\n\x10GetModelResponse\x12\r\n\x05model\x18\x01 \x01(\t\x12\x0e\n\x06vendor\x18\x02 \x01(\t\x12\x0e\n\x06series\x18\x03 \x01(\t\x12\r\n\x05\x66rame\x18\x04 \x01(\t\x12\r\n\x05ratio\x18\x05 \x01(\x01\x12=\n\x07ratings\x18\x06 \x03(\x0b\x32,.gearwarden.v1.GetModelResponse.RatingsEntry\x12\x12\n\norder_code\x18\x07 \x01(\t\x12\x10\n\x08variants\x18\x08 \x03(\t\x12\x0f\n\x07sources\x18\t \x03(\t\x12&\n\x06\x65rrata\x18\n \x03(\x0b\x32\x16.gearwarden.v1.Erratum\x12\x14\n\x0c\x63\x61talog_hash\x18\x0b \x01(\t\x1a.\n\x0cRatingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"F\n\x07\x45rratum\x12\x0c\n\x04item\x18\x01 \x01(\t\x12\x0f\n\x07printed\x18\x02 \x01(\t\x12\x0c\n\x04used\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\"\'\n\x16GetModelDetailsRequest\x12\r\n\x05model\x18\x01 \x01(\t\"\xf3\x01\n\x17GetModelDetailsResponse\x12.\n\x05model\x18\x01 \x01(\x0b\x32\x1f.gearwarden.v1.GetModelResponse\x12\x13\n\x0bvendor_name\x18\x02 \x01(\t\x12\x0c\n\x04kind\x18\x03 \x01(\t\x12*\n\x06tables\x18\x04 \x03(\x0b\x32\x1a.gearwarden.v1.FigureTable\x12-\n\x07unknown\x18\x05 \x03(\x0b\x32\x1c.gearwarden.v1.UnknownFigure\x12*\n\x0cother_ratios\x18\x06 \x03(\x0b\x32\x14.gearwarden.v1.Model\",\n\x0b\x46igureTable\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\r\n\x05names\x18\x02 \x03(\t\"=\n\rUnknownFigure\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x64vice\x18\x02 \x01(\t\x12\x0e\n\x06\x63hecks\x18\x03 \x03(\t\"g\n\x11ListSeriesRequest\x12\x0e\n\x06vendor\x18\x01 \x01(\t\x12\x0e\n\x06search\x18\x02 \x01(\t\x12\x0c\n\x04kind\x18\x03 \x01(\t\x12\x10\n\x08order_by\x18\x04 \x01(\t\x12\x12\n\ndescending\x18\x05 \x01(\x08\"c\n\x12ListSeriesResponse\x12&\n\x07vendors\x18\x01 \x03(\x0b\x32\x15.gearwarden.v1.Vendor\x12%\n\x06series\x18\x02 \x03(\x0b\x32\x15.gearwarden.v1.Series\"K\n\x06Vendor\x12\x0e\n\x06vendor\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x0e\n\x06series\x18\x03 \x03(\t\x12\x13\n\x0bmodel_count\x18\x04 \x01(\r\"\xbb\x01\n\x06Series\x12\x0e\n\x06vendor\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x0c\n\x04kind\x18\x03 \x01(\t\x12\x0e\n\x06source\x18\x04 \x01(\t\x12\x13\n\x0bmodel_count\x18\x05 \x01(\r\x12\x1b\n\x13min_rated_torque_nm\x18\x06 \x01(\x01\x12\x1b\n\x13max_rated_torque_nm\x18\x07 \x01(\x01\x12\x11\n\tmin_ratio\x18\x08 \x01(\x01\x12\x11\n\tmax_ratio\x18\t \x01(\x01\x32\xe5\x02\n\x0e\x43\x61talogService\x12Q\n\nListModels\x12 .gearwarden.v1.ListModelsRequest\x1a!.gearwarden.v1.ListModelsResponse\x12K\n\x08GetModel\x12\x1e.gearwarden.v1.GetModelRequest\x1a\x1f.gearwarden.v1.GetModelResponse\x12`\n\x0fGetModelDetails\x12%.gearwarden.v1.GetModelDetailsRequest\x1a&.gearwarden.v1.GetModelDetailsResponse\x12Q\n\nListSeries\x12 .gearwarden.v1.ListSeriesRequest\x1a!.gearwarden.v1.ListSeriesResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,22 +36,38 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_MODEL_RATINGSENTRY']._serialized_options = b'8\001'
   _globals['_GETMODELRESPONSE_RATINGSENTRY']._loaded_options = None
   _globals['_GETMODELRESPONSE_RATINGSENTRY']._serialized_options = b'8\001'
-  _globals['_LISTMODELSREQUEST']._serialized_start=75
-  _globals['_LISTMODELSREQUEST']._serialized_end=165
-  _globals['_LISTMODELSRESPONSE']._serialized_start=167
-  _globals['_LISTMODELSRESPONSE']._serialized_end=272
-  _globals['_MODEL']._serialized_start=275
-  _globals['_MODEL']._serialized_end=459
-  _globals['_MODEL_RATINGSENTRY']._serialized_start=413
-  _globals['_MODEL_RATINGSENTRY']._serialized_end=459
-  _globals['_GETMODELREQUEST']._serialized_start=461
-  _globals['_GETMODELREQUEST']._serialized_end=534
-  _globals['_GETMODELRESPONSE']._serialized_start=537
-  _globals['_GETMODELRESPONSE']._serialized_end=860
-  _globals['_GETMODELRESPONSE_RATINGSENTRY']._serialized_start=413
-  _globals['_GETMODELRESPONSE_RATINGSENTRY']._serialized_end=459
-  _globals['_ERRATUM']._serialized_start=862
-  _globals['_ERRATUM']._serialized_end=932
-  _globals['_CATALOGSERVICE']._serialized_start=935
-  _globals['_CATALOGSERVICE']._serialized_end=1111
+  _globals['_LISTMODELSREQUEST']._serialized_start=76
+  _globals['_LISTMODELSREQUEST']._serialized_end=426
+  _globals['_LISTMODELSRESPONSE']._serialized_start=428
+  _globals['_LISTMODELSRESPONSE']._serialized_end=554
+  _globals['_MODEL']._serialized_start=557
+  _globals['_MODEL']._serialized_end=741
+  _globals['_MODEL_RATINGSENTRY']._serialized_start=695
+  _globals['_MODEL_RATINGSENTRY']._serialized_end=741
+  _globals['_GETMODELREQUEST']._serialized_start=743
+  _globals['_GETMODELREQUEST']._serialized_end=816
+  _globals['_GETMODELRESPONSE']._serialized_start=819
+  _globals['_GETMODELRESPONSE']._serialized_end=1142
+  _globals['_GETMODELRESPONSE_RATINGSENTRY']._serialized_start=695
+  _globals['_GETMODELRESPONSE_RATINGSENTRY']._serialized_end=741
+  _globals['_ERRATUM']._serialized_start=1144
+  _globals['_ERRATUM']._serialized_end=1214
+  _globals['_GETMODELDETAILSREQUEST']._serialized_start=1216
+  _globals['_GETMODELDETAILSREQUEST']._serialized_end=1255
+  _globals['_GETMODELDETAILSRESPONSE']._serialized_start=1258
+  _globals['_GETMODELDETAILSRESPONSE']._serialized_end=1501
+  _globals['_FIGURETABLE']._serialized_start=1503
+  _globals['_FIGURETABLE']._serialized_end=1547
+  _globals['_UNKNOWNFIGURE']._serialized_start=1549
+  _globals['_UNKNOWNFIGURE']._serialized_end=1610
+  _globals['_LISTSERIESREQUEST']._serialized_start=1612
+  _globals['_LISTSERIESREQUEST']._serialized_end=1715
+  _globals['_LISTSERIESRESPONSE']._serialized_start=1717
+  _globals['_LISTSERIESRESPONSE']._serialized_end=1816
+  _globals['_VENDOR']._serialized_start=1818
+  _globals['_VENDOR']._serialized_end=1893
+  _globals['_SERIES']._serialized_start=1896
+  _globals['_SERIES']._serialized_end=2083
+  _globals['_CATALOGSERVICE']._serialized_start=2086
+  _globals['_CATALOGSERVICE']._serialized_end=2443
 # @@protoc_insertion_point(module_scope)

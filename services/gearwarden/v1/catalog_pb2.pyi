@@ -29,6 +29,14 @@ class ListModelsRequest(_message.Message):
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     SERIES_FIELD_NUMBER: _builtins.int
+    SEARCH_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    MIN_RATED_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    MAX_RATED_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    MIN_RATIO_FIELD_NUMBER: _builtins.int
+    MAX_RATIO_FIELD_NUMBER: _builtins.int
+    ORDER_BY_FIELD_NUMBER: _builtins.int
+    DESCENDING_FIELD_NUMBER: _builtins.int
     vendor: _builtins.str
     """Every vendor, if empty."""
     page_size: _builtins.int
@@ -37,6 +45,22 @@ class ListModelsRequest(_message.Message):
     """From the previous page."""
     series: _builtins.str
     """Every series, if empty."""
+    search: _builtins.str
+    """Only models with all of these words in their code, vendor or series."""
+    kind: _builtins.str
+    """Only cycloidal, strain_wave or planetary reducers."""
+    min_rated_torque_nm: _builtins.float
+    """The least rated torque."""
+    max_rated_torque_nm: _builtins.float
+    """The greatest rated torque."""
+    min_ratio: _builtins.float
+    """The lowest ratio."""
+    max_ratio: _builtins.float
+    """The highest ratio."""
+    order_by: _builtins.str
+    """model, vendor, series, ratio, or one of the main ratings. A model without it comes last."""
+    descending: _builtins.bool
+    """Reverses `order_by`."""
     def __init__(
         self,
         *,
@@ -44,28 +68,54 @@ class ListModelsRequest(_message.Message):
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
         series: _builtins.str = ...,
+        search: _builtins.str = ...,
+        kind: _builtins.str = ...,
+        min_rated_torque_nm: _builtins.float | None = ...,
+        max_rated_torque_nm: _builtins.float | None = ...,
+        min_ratio: _builtins.float | None = ...,
+        max_ratio: _builtins.float | None = ...,
+        order_by: _builtins.str = ...,
+        descending: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_rated_torque_nm", b"_max_rated_torque_nm", "_max_ratio", b"_max_ratio", "_min_rated_torque_nm", b"_min_rated_torque_nm", "_min_ratio", b"_min_ratio", "max_rated_torque_nm", b"max_rated_torque_nm", "max_ratio", b"max_ratio", "min_rated_torque_nm", b"min_rated_torque_nm", "min_ratio", b"min_ratio"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["page_size", b"page_size", "page_token", b"page_token", "series", b"series", "vendor", b"vendor"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_rated_torque_nm", b"_max_rated_torque_nm", "_max_ratio", b"_max_ratio", "_min_rated_torque_nm", b"_min_rated_torque_nm", "_min_ratio", b"_min_ratio", "descending", b"descending", "kind", b"kind", "max_rated_torque_nm", b"max_rated_torque_nm", "max_ratio", b"max_ratio", "min_rated_torque_nm", b"min_rated_torque_nm", "min_ratio", b"min_ratio", "order_by", b"order_by", "page_size", b"page_size", "page_token", b"page_token", "search", b"search", "series", b"series", "vendor", b"vendor"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__max_rated_torque_nm: _TypeAlias = _typing.Literal["max_rated_torque_nm"]  # noqa: Y015
+    _WhichOneofArgType__max_rated_torque_nm: _TypeAlias = _typing.Literal["_max_rated_torque_nm", b"_max_rated_torque_nm"]  # noqa: Y015
+    _WhichOneofReturnType__max_ratio: _TypeAlias = _typing.Literal["max_ratio"]  # noqa: Y015
+    _WhichOneofArgType__max_ratio: _TypeAlias = _typing.Literal["_max_ratio", b"_max_ratio"]  # noqa: Y015
+    _WhichOneofReturnType__min_rated_torque_nm: _TypeAlias = _typing.Literal["min_rated_torque_nm"]  # noqa: Y015
+    _WhichOneofArgType__min_rated_torque_nm: _TypeAlias = _typing.Literal["_min_rated_torque_nm", b"_min_rated_torque_nm"]  # noqa: Y015
+    _WhichOneofReturnType__min_ratio: _TypeAlias = _typing.Literal["min_ratio"]  # noqa: Y015
+    _WhichOneofArgType__min_ratio: _TypeAlias = _typing.Literal["_min_ratio", b"_min_ratio"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_rated_torque_nm) -> _WhichOneofReturnType__max_rated_torque_nm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_ratio) -> _WhichOneofReturnType__max_ratio | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_rated_torque_nm) -> _WhichOneofReturnType__min_rated_torque_nm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_ratio) -> _WhichOneofReturnType__min_ratio | None: ...
 
 Global___ListModelsRequest: _TypeAlias = ListModelsRequest  # noqa: Y015
 
 @_typing.final
 class ListModelsResponse(_message.Message):
-    """One page of models, in the catalogues' order."""
+    """One page of models, in the vendors' order unless another is asked for."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     MODELS_FIELD_NUMBER: _builtins.int
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     CATALOG_HASH_FIELD_NUMBER: _builtins.int
+    TOTAL_COUNT_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     """Empty on the last page."""
     catalog_hash: _builtins.str
     """Identifies the catalog files."""
+    total_count: _builtins.int
+    """How many match, on all pages."""
     @_builtins.property
     def models(self) -> _containers.RepeatedCompositeFieldContainer[Global___Model]:
         """The models of this page."""
@@ -76,10 +126,11 @@ class ListModelsResponse(_message.Message):
         models: _abc.Iterable[Global___Model] | None = ...,
         next_page_token: _builtins.str = ...,
         catalog_hash: _builtins.str = ...,
+        total_count: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["catalog_hash", b"catalog_hash", "models", b"models", "next_page_token", b"next_page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["catalog_hash", b"catalog_hash", "models", b"models", "next_page_token", b"next_page_token", "total_count", b"total_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -238,7 +289,7 @@ class GetModelResponse(_message.Message):
 
     @_builtins.property
     def sources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The catalogue's sections that the figures come from."""
+        """The catalog's sections that the figures come from."""
 
     @_builtins.property
     def errata(self) -> _containers.RepeatedCompositeFieldContainer[Global___Erratum]:
@@ -269,7 +320,7 @@ Global___GetModelResponse: _TypeAlias = GetModelResponse  # noqa: Y015
 
 @_typing.final
 class Erratum(_message.Message):
-    """A place where Gearwarden departs from the printed catalogue."""
+    """A place where Gearwarden departs from the printed catalog."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -280,7 +331,7 @@ class Erratum(_message.Message):
     item: _builtins.str
     """The figure or table."""
     printed: _builtins.str
-    """What the catalogue shows."""
+    """What the catalog shows."""
     used: _builtins.str
     """What Gearwarden takes."""
     reason: _builtins.str
@@ -300,3 +351,293 @@ class Erratum(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Erratum: _TypeAlias = Erratum  # noqa: Y015
+
+@_typing.final
+class GetModelDetailsRequest(_message.Message):
+    """Which model to describe."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MODEL_FIELD_NUMBER: _builtins.int
+    model: _builtins.str
+    """As the vendor writes it, in any letter case, with or without options."""
+    def __init__(
+        self,
+        *,
+        model: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetModelDetailsRequest: _TypeAlias = GetModelDetailsRequest  # noqa: Y015
+
+@_typing.final
+class GetModelDetailsResponse(_message.Message):
+    """A model's data sheet."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MODEL_FIELD_NUMBER: _builtins.int
+    VENDOR_NAME_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    TABLES_FIELD_NUMBER: _builtins.int
+    UNKNOWN_FIELD_NUMBER: _builtins.int
+    OTHER_RATIOS_FIELD_NUMBER: _builtins.int
+    vendor_name: _builtins.str
+    """As the vendor writes its name."""
+    kind: _builtins.str
+    """cycloidal, strain_wave or planetary; empty where the catalog does not say."""
+    @_builtins.property
+    def model(self) -> Global___GetModelResponse:
+        """As GetModel gives it."""
+
+    @_builtins.property
+    def tables(self) -> _containers.RepeatedCompositeFieldContainer[Global___FigureTable]:
+        """The vendor's tables that have figures for this model."""
+
+    @_builtins.property
+    def unknown(self) -> _containers.RepeatedCompositeFieldContainer[Global___UnknownFigure]:
+        """Main ratings, and figures that a sizing check can use, which those tables do not give."""
+
+    @_builtins.property
+    def other_ratios(self) -> _containers.RepeatedCompositeFieldContainer[Global___Model]:
+        """The models that differ from it only in their ratio, and itself."""
+
+    def __init__(
+        self,
+        *,
+        model: Global___GetModelResponse | None = ...,
+        vendor_name: _builtins.str = ...,
+        kind: _builtins.str = ...,
+        tables: _abc.Iterable[Global___FigureTable] | None = ...,
+        unknown: _abc.Iterable[Global___UnknownFigure] | None = ...,
+        other_ratios: _abc.Iterable[Global___Model] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "model", b"model", "other_ratios", b"other_ratios", "tables", b"tables", "unknown", b"unknown", "vendor_name", b"vendor_name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetModelDetailsResponse: _TypeAlias = GetModelDetailsResponse  # noqa: Y015
+
+@_typing.final
+class FigureTable(_message.Message):
+    """The figures that one table gives for a model."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    NAMES_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """The vendor's catalog and its section."""
+    @_builtins.property
+    def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Their keys in the model's `ratings`, in the table's order."""
+
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        names: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["names", b"names", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FigureTable: _TypeAlias = FigureTable  # noqa: Y015
+
+@_typing.final
+class UnknownFigure(_message.Message):
+    """A figure that is not known."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ADVICE_FIELD_NUMBER: _builtins.int
+    CHECKS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """As a duty's `figures` name it."""
+    advice: _builtins.str
+    """Where to get it, if the rules say."""
+    @_builtins.property
+    def checks(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The titles of the sizing checks that can use it."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        advice: _builtins.str = ...,
+        checks: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["advice", b"advice", "checks", b"checks", "name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UnknownFigure: _TypeAlias = UnknownFigure  # noqa: Y015
+
+@_typing.final
+class ListSeriesRequest(_message.Message):
+    """Which product lines to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VENDOR_FIELD_NUMBER: _builtins.int
+    SEARCH_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    ORDER_BY_FIELD_NUMBER: _builtins.int
+    DESCENDING_FIELD_NUMBER: _builtins.int
+    vendor: _builtins.str
+    """Every vendor, if empty."""
+    search: _builtins.str
+    """Only those with all of these words in their vendor or series."""
+    kind: _builtins.str
+    """Only cycloidal, strain_wave or planetary reducers."""
+    order_by: _builtins.str
+    """A field of Series. If left out, the vendors' order."""
+    descending: _builtins.bool
+    """Reverses `order_by`."""
+    def __init__(
+        self,
+        *,
+        vendor: _builtins.str = ...,
+        search: _builtins.str = ...,
+        kind: _builtins.str = ...,
+        order_by: _builtins.str = ...,
+        descending: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["descending", b"descending", "kind", b"kind", "order_by", b"order_by", "search", b"search", "vendor", b"vendor"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListSeriesRequest: _TypeAlias = ListSeriesRequest  # noqa: Y015
+
+@_typing.final
+class ListSeriesResponse(_message.Message):
+    """Vendors and their product lines."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VENDORS_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def vendors(self) -> _containers.RepeatedCompositeFieldContainer[Global___Vendor]:
+        """Every vendor, whatever the filter."""
+
+    @_builtins.property
+    def series(self) -> _containers.RepeatedCompositeFieldContainer[Global___Series]:
+        """Those that match."""
+
+    def __init__(
+        self,
+        *,
+        vendors: _abc.Iterable[Global___Vendor] | None = ...,
+        series: _abc.Iterable[Global___Series] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["series", b"series", "vendors", b"vendors"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListSeriesResponse: _TypeAlias = ListSeriesResponse  # noqa: Y015
+
+@_typing.final
+class Vendor(_message.Message):
+    """A maker of reducers."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VENDOR_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    MODEL_COUNT_FIELD_NUMBER: _builtins.int
+    vendor: _builtins.str
+    """A short name in lower case."""
+    name: _builtins.str
+    """As the vendor writes it."""
+    model_count: _builtins.int
+    """Frames with a ratio."""
+    @_builtins.property
+    def series(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Its product lines."""
+
+    def __init__(
+        self,
+        *,
+        vendor: _builtins.str = ...,
+        name: _builtins.str = ...,
+        series: _abc.Iterable[_builtins.str] | None = ...,
+        model_count: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["model_count", b"model_count", "name", b"name", "series", b"series", "vendor", b"vendor"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Vendor: _TypeAlias = Vendor  # noqa: Y015
+
+@_typing.final
+class Series(_message.Message):
+    """A product line."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VENDOR_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    MODEL_COUNT_FIELD_NUMBER: _builtins.int
+    MIN_RATED_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    MAX_RATED_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    MIN_RATIO_FIELD_NUMBER: _builtins.int
+    MAX_RATIO_FIELD_NUMBER: _builtins.int
+    vendor: _builtins.str
+    """A short name in lower case."""
+    series: _builtins.str
+    """As the vendor writes it."""
+    kind: _builtins.str
+    """cycloidal, strain_wave or planetary; empty where the catalog does not say."""
+    source: _builtins.str
+    """The title of the vendor's catalog."""
+    model_count: _builtins.int
+    """Frames with a ratio."""
+    min_rated_torque_nm: _builtins.float
+    """Of its smallest model."""
+    max_rated_torque_nm: _builtins.float
+    """Of its largest model."""
+    min_ratio: _builtins.float
+    """The lowest."""
+    max_ratio: _builtins.float
+    """The highest."""
+    def __init__(
+        self,
+        *,
+        vendor: _builtins.str = ...,
+        series: _builtins.str = ...,
+        kind: _builtins.str = ...,
+        source: _builtins.str = ...,
+        model_count: _builtins.int = ...,
+        min_rated_torque_nm: _builtins.float = ...,
+        max_rated_torque_nm: _builtins.float = ...,
+        min_ratio: _builtins.float = ...,
+        max_ratio: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "max_rated_torque_nm", b"max_rated_torque_nm", "max_ratio", b"max_ratio", "min_rated_torque_nm", b"min_rated_torque_nm", "min_ratio", b"min_ratio", "model_count", b"model_count", "series", b"series", "source", b"source", "vendor", b"vendor"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Series: _TypeAlias = Series  # noqa: Y015

@@ -45,6 +45,16 @@ class CatalogServiceStub:
                 request_serializer=gearwarden_dot_v1_dot_catalog__pb2.GetModelRequest.SerializeToString,
                 response_deserializer=gearwarden_dot_v1_dot_catalog__pb2.GetModelResponse.FromString,
                 _registered_method=True)
+        self.GetModelDetails = channel.unary_unary(
+                '/gearwarden.v1.CatalogService/GetModelDetails',
+                request_serializer=gearwarden_dot_v1_dot_catalog__pb2.GetModelDetailsRequest.SerializeToString,
+                response_deserializer=gearwarden_dot_v1_dot_catalog__pb2.GetModelDetailsResponse.FromString,
+                _registered_method=True)
+        self.ListSeries = channel.unary_unary(
+                '/gearwarden.v1.CatalogService/ListSeries',
+                request_serializer=gearwarden_dot_v1_dot_catalog__pb2.ListSeriesRequest.SerializeToString,
+                response_deserializer=gearwarden_dot_v1_dot_catalog__pb2.ListSeriesResponse.FromString,
+                _registered_method=True)
 
 
 class CatalogServiceServicer:
@@ -65,6 +75,20 @@ class CatalogServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetModelDetails(self, request, context):
+        """Gives the same with each figure's source, and with the figures that are not known.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListSeries(self, request, context):
+        """Lists the vendors and their product lines.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_CatalogServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -77,6 +101,16 @@ def add_CatalogServiceServicer_to_server(servicer, server):
                     servicer.GetModel,
                     request_deserializer=gearwarden_dot_v1_dot_catalog__pb2.GetModelRequest.FromString,
                     response_serializer=gearwarden_dot_v1_dot_catalog__pb2.GetModelResponse.SerializeToString,
+            ),
+            'GetModelDetails': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetModelDetails,
+                    request_deserializer=gearwarden_dot_v1_dot_catalog__pb2.GetModelDetailsRequest.FromString,
+                    response_serializer=gearwarden_dot_v1_dot_catalog__pb2.GetModelDetailsResponse.SerializeToString,
+            ),
+            'ListSeries': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListSeries,
+                    request_deserializer=gearwarden_dot_v1_dot_catalog__pb2.ListSeriesRequest.FromString,
+                    response_serializer=gearwarden_dot_v1_dot_catalog__pb2.ListSeriesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -134,6 +168,60 @@ class CatalogService:
             '/gearwarden.v1.CatalogService/GetModel',
             gearwarden_dot_v1_dot_catalog__pb2.GetModelRequest.SerializeToString,
             gearwarden_dot_v1_dot_catalog__pb2.GetModelResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetModelDetails(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gearwarden.v1.CatalogService/GetModelDetails',
+            gearwarden_dot_v1_dot_catalog__pb2.GetModelDetailsRequest.SerializeToString,
+            gearwarden_dot_v1_dot_catalog__pb2.GetModelDetailsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListSeries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gearwarden.v1.CatalogService/ListSeries',
+            gearwarden_dot_v1_dot_catalog__pb2.ListSeriesRequest.SerializeToString,
+            gearwarden_dot_v1_dot_catalog__pb2.ListSeriesResponse.FromString,
             options,
             channel_credentials,
             insecure,

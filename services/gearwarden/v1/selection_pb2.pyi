@@ -63,7 +63,7 @@ class _StatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Status.ValueTy
     STATUS_FAIL: _Status.ValueType  # 3
     """Over the limit."""
     STATUS_UNKNOWN: _Status.ValueType  # 4
-    """The catalogue lacks a figure."""
+    """The catalog lacks a figure."""
     STATUS_SKIPPED: _Status.ValueType  # 5
     """The duty lacks an input, or the check does not apply to it."""
 
@@ -78,7 +78,7 @@ STATUS_WARN: Status.ValueType  # 2
 STATUS_FAIL: Status.ValueType  # 3
 """Over the limit."""
 STATUS_UNKNOWN: Status.ValueType  # 4
-"""The catalogue lacks a figure."""
+"""The catalog lacks a figure."""
 STATUS_SKIPPED: Status.ValueType  # 5
 """The duty lacks an input, or the check does not apply to it."""
 Global___Status: _TypeAlias = Status  # noqa: Y015
@@ -90,6 +90,21 @@ class ListMotorsRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     SERIES_FIELD_NUMBER: _builtins.int
+    SEARCH_FIELD_NUMBER: _builtins.int
+    MIN_RATED_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    MAX_RATED_TORQUE_NM_FIELD_NUMBER: _builtins.int
+    ORDER_BY_FIELD_NUMBER: _builtins.int
+    DESCENDING_FIELD_NUMBER: _builtins.int
+    search: _builtins.str
+    """Only motors with all of these words in their model, maker or series."""
+    min_rated_torque_nm: _builtins.float
+    """The least rated torque."""
+    max_rated_torque_nm: _builtins.float
+    """The greatest rated torque."""
+    order_by: _builtins.str
+    """A field of ListedMotor, or a number of its ratings. A motor without it comes last."""
+    descending: _builtins.bool
+    """Reverses `order_by`."""
     @_builtins.property
     def series(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Any of these makers or series; all, if left out."""
@@ -98,12 +113,24 @@ class ListMotorsRequest(_message.Message):
         self,
         *,
         series: _abc.Iterable[_builtins.str] | None = ...,
+        search: _builtins.str = ...,
+        min_rated_torque_nm: _builtins.float | None = ...,
+        max_rated_torque_nm: _builtins.float | None = ...,
+        order_by: _builtins.str = ...,
+        descending: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_rated_torque_nm", b"_max_rated_torque_nm", "_min_rated_torque_nm", b"_min_rated_torque_nm", "max_rated_torque_nm", b"max_rated_torque_nm", "min_rated_torque_nm", b"min_rated_torque_nm"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["series", b"series"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_rated_torque_nm", b"_max_rated_torque_nm", "_min_rated_torque_nm", b"_min_rated_torque_nm", "descending", b"descending", "max_rated_torque_nm", b"max_rated_torque_nm", "min_rated_torque_nm", b"min_rated_torque_nm", "order_by", b"order_by", "search", b"search", "series", b"series"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__max_rated_torque_nm: _TypeAlias = _typing.Literal["max_rated_torque_nm"]  # noqa: Y015
+    _WhichOneofArgType__max_rated_torque_nm: _TypeAlias = _typing.Literal["_max_rated_torque_nm", b"_max_rated_torque_nm"]  # noqa: Y015
+    _WhichOneofReturnType__min_rated_torque_nm: _TypeAlias = _typing.Literal["min_rated_torque_nm"]  # noqa: Y015
+    _WhichOneofArgType__min_rated_torque_nm: _TypeAlias = _typing.Literal["_min_rated_torque_nm", b"_min_rated_torque_nm"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_rated_torque_nm) -> _WhichOneofReturnType__max_rated_torque_nm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_rated_torque_nm) -> _WhichOneofReturnType__min_rated_torque_nm | None: ...
 
 Global___ListMotorsRequest: _TypeAlias = ListMotorsRequest  # noqa: Y015
 
@@ -116,7 +143,7 @@ class ListMotorsResponse(_message.Message):
     MOTORS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def motors(self) -> _containers.RepeatedCompositeFieldContainer[Global___ListedMotor]:
-        """The smallest rated torque first."""
+        """The smallest rated torque first, unless another order is asked for."""
 
     def __init__(
         self,
@@ -478,7 +505,7 @@ Global___SelectRequest: _TypeAlias = SelectRequest  # noqa: Y015
 
 @_typing.final
 class Filter(_message.Message):
-    """Narrows a selection. All of its conditions must hold, and one on a figure that the catalogue
+    """Narrows a selection. All of its conditions must hold, and one on a figure that the catalog
     lacks does not.
     """
 
@@ -1201,7 +1228,7 @@ class OrderPart(_message.Message):
     code: _builtins.str
     """As typed, or as the motor's dimensions settle it; otherwise empty."""
     source: _builtins.str
-    """The catalogue and its section."""
+    """The catalog and its section."""
     @_builtins.property
     def choices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The codes that fit all that is known of the motor. Empty if no standard part does."""
@@ -1250,7 +1277,7 @@ class Step(_message.Message):
     unit: _builtins.str
     """Of the result."""
     source: _builtins.str
-    """The catalogue and its section."""
+    """The catalog and its section."""
     def __init__(
         self,
         *,
@@ -1299,7 +1326,7 @@ class CheckResult(_message.Message):
     utilisation: _builtins.float
     """The demand over the limit; above 1 when it is out of bounds."""
     source: _builtins.str
-    """The catalogue and its section."""
+    """The catalog and its section."""
     message: _builtins.str
     """The outcome in words, and what to do about it."""
     title: _builtins.str
@@ -1349,7 +1376,7 @@ class Note(_message.Message):
     message: _builtins.str
     """In words."""
     source: _builtins.str
-    """The catalogue and its section."""
+    """The catalog and its section."""
     def __init__(
         self,
         *,

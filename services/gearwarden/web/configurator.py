@@ -2,189 +2,164 @@
 
 import asyncio
 import functools
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from aiohttp import web
 
-from gearwarden.document import read_document
 from gearwarden.errors import InputError
-from gearwarden.load.duty import Duty
+from gearwarden.load.motors import listed_motors
+from gearwarden.load.vocabulary import DUTY_FIGURES
 from gearwarden.messages import translation
-from gearwarden.messages.selection import answer_compare, answer_select, motors_to_pair
+from gearwarden.messages.sizing_files import duty_in
 from gearwarden.reports.brief import Brief
-from gearwarden.reports.sizing import judged_with_working, sizing_report
+from gearwarden.reports.title_block import TitleBlock
+from gearwarden.reports.unit_systems import SYSTEMS, Units, units_called
 from gearwarden.rulebook.library import Library
-from gearwarden.v1 import duty_pb2
+from gearwarden.sizing.ranking import ORDERS
 from gearwarden.v1 import selection_pb2 as pb
+from gearwarden.v1.configurator_pb2 import GetSizingReportRequest
 from gearwarden.web import duty_layout, guard, pages, trace_form
 from gearwarden.web.duty_form import DutyForm
-from gearwarden.web.pages import Paging, link, page
+from gearwarden.web.duty_posting import BESIDE, Posting, query_of
+from gearwarden.web.duty_posting import LONGEST_LINK as LONGEST_LINK
+from gearwarden.web.duty_posting import PATH as PATH
+from gearwarden.web.duty_posting import READING as READING
+from gearwarden.web.pages import link, page
+from gearwarden.web.sizing_result import CANDIDATES_IN_PAGE as CANDIDATES_IN_PAGE
+from gearwarden.web.sizing_result import result_of
 from gearwarden.web.state import SETTINGS
 
-PATH = "/configurator"
-LONGEST_LINK = 30_000
-CANDIDATES_IN_PAGE = 10
-READING = web.AppKey("reading", asyncio.Semaphore)  # bounds the memory that uploads take
-_DOUBTS = (pb.STATUS_WARN, pb.STATUS_UNKNOWN)
 _EXAMPLES = Path(__file__).with_name("examples")
+_NOTHING = {"selection": None, "trace": None, "upload": None, "packed": "", "done": ""}
 
 routes = web.RouteTableDef()
 
 
 @functools.cache
 def _examples() -> dict[str, str]:
-    """Each one's link, by its title."""
-    links = {}
-    for path in sorted(_EXAMPLES.iterdir()):
-        duty = read_document(path).parse(Duty).model_dump(mode="json", exclude_unset=True)
-        request = pb.SelectRequest(duty=duty_pb2.Duty(**duty))
-        links[path.stem.replace("-", " ").capitalize()] = link(PATH, d=Brief(request).packed())
-    return links
+    """Each one packed, by its title."""
+    briefs = {
+        path.stem: Brief(pb.SelectRequest(duty=duty_in(path))) for path in _EXAMPLES.iterdir()
+    }
+    return {name.replace("-", " ").capitalize(): briefs[name].packed() for name in sorted(briefs)}
 
 
-async def _page(request: web.Request, form: DutyForm, **values: Any) -> web.Response:
+def _motors(units: Units) -> dict[str, list[dict[str, Any]]]:
+    """The picker's options by series, each with the figures that it fills in."""
+    series: dict[str, list[dict[str, Any]]] = {}
+    for each in listed_motors():
+        stated = each.motor.model_dump(exclude_none=True)
+        keys = ("rated_torque_nm", "rated_speed_rpm")
+        ratings = [f"{each.rated_power_w:g} W", *(units.figure(stated[key], key) for key in keys)]
+        figures = {
+            entry.name: f"{units.value(value, entry.unit):.4g}" if entry.unit else str(value)
+            for entry in duty_layout.MOTOR_FIGURES
+            if (value := stated.get(entry.name.removeprefix("motor.")))
+        }
+        option = {"model": each.model, "ratings": ", ".join(ratings), "figures": figures}
+        series.setdefault(f"{each.maker} {each.series}", []).append(option)
+    return dict(sorted(series.items()))
+
+
+def _suggestions(library: Library) -> dict[str, list[str]]:
+    families = library.catalog.families
+    return {
+        "filter.vendors": sorted({family.manifest.vendor for family in families}),
+        "filter.series": sorted({name for family in families for name in family.series}),
+        "motor_series": sorted({name for m in listed_motors() for name in (m.maker, m.series)}),
+    }
+
+
+async def form_page(
+    request: web.Request, form: DutyForm, status: int = 0, **values: Any
+) -> web.Response:
     most_bytes = request.app[SETTINGS].max_message_bytes
-    return await asyncio.to_thread(
-        page,
-        request,
-        "configurator.html",
-        status=400 if form.errors else 200,
-        form=form,
-        layout=duty_layout,
-        trace_form=trace_form,
-        most_bytes=most_bytes,
-        upload_limit=f"{most_bytes / 2**20:.3g} MiB",
-        examples=_examples(),
-        **{"selection": None, "trace": None, "packed": ""} | values,
-    )
+
+    def rendered() -> web.Response:
+        return page(
+            request,
+            "configurator.html",
+            status=status or (400 if form.errors else 200),
+            form=form,
+            units=form.units,
+            systems=SYSTEMS,
+            layout=duty_layout,
+            trace_form=trace_form,
+            motors=_motors(form.units),
+            suggestions=_suggestions(guard.context(request).library),
+            orders=ORDERS,
+            duty_figures=DUTY_FIGURES,
+            most_bytes=most_bytes,
+            upload_limit=f"{most_bytes / 2**20:.3g} MiB",
+            examples=_examples(),
+            **_NOTHING | values,
+        )
+
+    return await asyncio.to_thread(rendered)
+
+
+def to_result(query: dict[str, str], done: str = "") -> web.Response:
+    """`done` names what the page should say has just happened."""
+    return pages.redirect(link(PATH, query, done=done) + "#result")
 
 
 @routes.get(PATH)
 @guard.reads
 async def configurator(request: web.Request) -> web.Response:
-    form, values = DutyForm(), dict[str, Any]()
+    beside = {name: request.query[name] for name in BESIDE if request.query.get(name)}
+    form, values = DutyForm.typed(beside), dict[str, Any]()
+    if motor := request.query.get("motor"):  # from its page in the catalog
+        form.values["motor.model"] = motor
     if packed := request.query.get("d"):
         try:
-            brief = Brief.unpacked(packed)
-            form, values = DutyForm.showing(brief), {"trace": brief.trace, "packed": packed}
-            values |= await asyncio.to_thread(_result, request, brief)
+            brief = Brief.unpacked(packed).with_trace("a measured load")
+            brief.request.order = request.query.get("order", brief.request.order)
+            form, packed = DutyForm.showing(brief, form.units), brief.packed()
+            form.values |= beside
+            this = beside | {"d": packed}
+            values = {"trace": brief.trace, "packed": packed, "this": this}
+            values |= await asyncio.to_thread(result_of, request, brief, form.units, this)
         except InputError as error:
             form.blame(error)
-    return await _page(request, form, **values)
-
-
-def _asked(brief: Brief, **paging: Any) -> pb.SelectRequest:
-    choice = {name: getattr(brief.request, name) for name in duty_layout.CHOICE}
-    return pb.SelectRequest(filter=brief.request.filter, **choice, **paging)
-
-
-def _folded(candidates: Iterable[pb.CheckResponse]) -> list[list[pb.CheckResponse]]:
-    """Frames of one size share a row, if they have the same motor and the same doubts."""
-    rows: dict[tuple[object, ...], list[pb.CheckResponse]] = {}
-    for each in candidates:
-        doubts = [(c.id, c.status) for c in each.checks if c.status in _DOUBTS]
-        rows.setdefault((each.vendor, each.size, each.motor.model, *doubts), []).append(each)
-    return list(rows.values())
-
-
-def _result(request: web.Request, brief: Brief) -> dict[str, Any]:
-    library, case = guard.context(request).library, brief.case()
-    selection = answer_select(library, _asked(brief), case)
-    rows = _folded(selection.candidates)
-    paging = Paging.of(request, CANDIDATES_IN_PAGE, len(rows))
-    models = [each.strip() for each in request.query.getall("compare", []) if each.strip()]
-    comparison, refusal = None, ""
-    try:
-        if models:
-            asked = pb.CompareRequest(models=dict.fromkeys(models))
-            comparison = answer_compare(library, asked, case, motors_to_pair(brief.request))
-        elif "compare" in request.query:
-            refusal = "tick the models to compare, or name one"
-    except InputError as error:
-        refusal = error.cause
-    return {
-        "selection": selection,
-        "ordered": bool(brief.request.order),
-        "rows": rows[paging.shown],
-        "paging": paging,
-        "charts": brief.charts(selection.segments),
-        "comparison": comparison,
-        "compared": models,
-        "compare_errors": {"compare": refusal} if refusal else {},
-    }
+    return await form_page(request, form, done=request.query.get("done", ""), **values)
 
 
 @routes.post(PATH)
 @guard.reads
 async def submit(request: web.Request) -> web.Response:
-    posted = await pages.posted(request)
-    form = DutyForm.typed(pages.texts_of(posted))
-    library, asked, upload = guard.context(request).library, form.request(), None
-    try:
-        if form.motion == "trace":
-            async with request.app[READING]:
-                file = posted.get(trace_form.FILE)
-                upload = await asyncio.to_thread(_upload, library, form, asked, file)
-        if upload:
-            asked.duty.measured.CopyFrom(upload.request.duty.measured)
-        if not form.errors:
-            brief = Brief(asked, upload.trace if upload else None)
-            packed = await asyncio.to_thread(_checked, library, brief)
-            return pages.redirect(link(PATH, d=packed) + "#result")
-    except InputError as error:
-        form.blame(error)
-    kept = {"trace": upload.trace, "packed": upload.packed()} if upload else {}
-    return await _page(request, form, **kept)
-
-
-def _upload(
-    library: Library, form: DutyForm, asked: pb.SelectRequest, file: object
-) -> Brief | None:
-    """Of the file that came with the form, or else of the one that the form was last sent with."""
-    typed = trace_form.typed_for_file(form.values)
-    if isinstance(file, web.FileField):
-        outcome = trace_form.summarise(library, file.file, file.filename, typed, asked)
-        if isinstance(outcome, Brief):
-            return outcome
-        form.errors |= outcome
-        return None
-    earlier = Brief.unpacked(form.values["summary"]) if "summary" in form.values else None
-    if not (earlier and earlier.trace):
-        form.errors[trace_form.FILE] = "choose a file"
-    elif typed != earlier.trace.typed or _motor_matters(earlier, asked):
-        form.errors[trace_form.FILE] = "choose the file again, to read it in another way"
-    return earlier
-
-
-def _motor_matters(earlier: Brief, asked: pb.SelectRequest) -> bool:
-    """A torque in % was read by the motor's rating, so the summary holds only for that rating."""
-    in_percent = bool(earlier.trace and "unit %" in earlier.trace.signals.get("Torque", ""))
-    before, now = earlier.request.duty.motor, asked.duty.motor
-    return in_percent and (before.rated_torque_nm, before.model) != (now.rated_torque_nm, now.model)
-
-
-def _checked(library: Library, brief: Brief) -> str:
-    """An error must be found now, while what was typed is still at hand."""
-    answer_select(library, _asked(brief, limit=1, rejected_limit=0), brief.case())
-    if len(packed := brief.packed()) > LONGEST_LINK:
-        raise InputError("", "this is too much for a link; size it with `gearwarden select`")
-    return packed
+    posting, done = await Posting.of(request), ""
+    form, brief = posting.form, None
+    if wanted := form.values.pop("switch_to", ""):
+        done = "converted" if form.switch(units_called(wanted, "switch_to")) else ""
+        if done and "sized" in form.values:
+            brief = await posting.brief()
+    elif form.values.get("do") == "open":
+        brief, done = await posting.opened(), "opened"
+    elif form.values.get("do") == "preview":
+        await posting.preview()
+    else:
+        brief = await posting.brief()
+    if brief:
+        return to_result(await asyncio.to_thread(query_of, brief, form.values), done)
+    return await form_page(request, form, done=done if wanted else "", **posting.kept)
 
 
 @routes.get(f"{PATH}/report")
 @guard.reads
 async def report(request: web.Request) -> web.Response:
-    library, brief = guard.context(request).library, Brief.unpacked(request.query.get("d", ""))
+    brief = Brief.unpacked(request.query.get("d", ""))
     if motor := request.query.get("motor"):  # as it was paired
         brief.request.duty.motor.model = motor
-
-    def written() -> tuple[str, str]:
-        result = judged_with_working(library, request.query.get("model", ""), brief.case())
-        return sizing_report(library, brief, result), f"sizing-{result.order_code}"
-
-    return pages.report(request, *await asyncio.to_thread(written))
+    names = ("model", "units", *TitleBlock._fields)
+    texts: dict[str, Any] = {name: request.query.get(name, "") for name in names}
+    asked = GetSizingReportRequest(
+        duty=brief.request.duty,
+        trace_summary=brief.trace.as_text() if brief.trace else "",
+        **texts,
+    )
+    written = await pages.call(request, "GetSizingReport", asked)
+    return pages.report(request, written.html, f"sizing-{written.order_code}")
 
 
 @routes.get(f"{PATH}/duty.json")

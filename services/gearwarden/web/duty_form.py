@@ -2,34 +2,47 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from google.protobuf import json_format
 
 from gearwarden.errors import InputError
+from gearwarden.load.motors import find_motor
 from gearwarden.reports.brief import Brief
+from gearwarden.reports.unit_systems import METRIC, SYSTEMS, Units, is_converted, units_called
+from gearwarden.sizing.plain_names import plain_name, split_unit
 from gearwarden.v1 import selection_pb2 as pb
 from gearwarden.web import duty_layout as layout
 from gearwarden.web.duty_layout import KIND, Entry, Rows
 from gearwarden.web.fields import faults_of, number_typed
 
 _KIND_IN_PATH = re.compile(rf"^mechanism\.({'|'.join(layout.MECHANISM[0].choices)})\b")
+USE_THE_COMMAND = "Size this duty with the command `gearwarden select`."
 _ASKED = ("filter", *layout.CHOICE)  # beside the duty
-_ROW = re.compile(r"(.+)\[(\d{1,6})\]\.(\w+)")
+_ROW = re.compile(r"(.+)\[(\d{1,6})\]\.([\w.]+)")
+_FIGURE_VALUE = re.compile(r"(figures\[\d+\])\.value")
+_KEY_IN_PROSE = re.compile(r"(?<![\w'.])(?:[a-z]+\.)?[a-z]+(?:_[a-z0-9]+)+\b")
 
 
 @dataclass
 class DutyForm:
-    """Fields go by their paths, so an error's place is the name of its field."""
+    """Fields go by their paths, so an error's place is the name of its field.
+
+    Numbers are in the units that the field `units` names. Only `switch` changes that field, and it
+    converts them as it does.
+    """
 
     values: dict[str, str] = field(default_factory=dict)
     errors: dict[str, str] = field(default_factory=dict)
+    questions: dict[str, str] = field(default_factory=dict)  # what an uploaded file leaves open
 
     @classmethod
     def typed(cls, posted: Mapping[str, str]) -> "DutyForm":
         """Closes up the rows that were left empty."""
         form, rows = cls(), dict[str, dict[int, dict[str, str]]]()
+        units_called(posted.get("units"))
         for name, text in posted.items():
             if text and (cell := _ROW.fullmatch(name)):
                 rows.setdefault(cell[1], {}).setdefault(int(cell[2]), {})[cell[3]] = text
@@ -38,20 +51,22 @@ class DutyForm:
         for table in layout.ALL_ROWS:
             filled = [cells for _, cells in sorted(rows.get(table.name, {}).items())]
             if len(filled) > table.most:
-                form.errors[table.name] = f"this page takes {table.most} at most; use a duty file"
+                form.errors[table.name] = f"this page takes {table.most} at most. {USE_THE_COMMAND}"
             for number, cells in enumerate(filled[: table.most]):
                 form.values |= {f"{table.name}[{number}].{k}": text for k, text in cells.items()}
         return form
 
     @classmethod
-    def showing(cls, brief: Brief) -> "DutyForm":
+    def showing(cls, brief: Brief, units: Units = METRIC) -> "DutyForm":
         stated = json_format.MessageToDict(brief.request, preserving_proto_field_name=True)
         duty = stated.get("duty", {})
         duty.pop("measured", None)
         values = dict(_flat(duty | {name: stated[name] for name in _ASKED if name in stated}))
         values = {_KIND_IN_PATH.sub("mechanism", name): text for name, text in values.items()}
         # Protobuf leaves a zero out, and the form would then call it missing.
-        for number in range(len(duty.get("segments", ()))):
+        for number, segment in enumerate(duty.get("segments", ())):
+            if segment.get("external_load") == {}:
+                values[f"segments[{number}].external_load.radial_n"] = "0"
             for name in ("time_s", "speed_rpm"):
                 values.setdefault(f"segments[{number}].{name}", "0")
         if duty.get("external_load") == {}:
@@ -62,7 +77,43 @@ class DutyForm:
             values |= {"motion": "mechanism", KIND: next(iter(duty["mechanism"]), "")}
         elif "quick_selection" in duty:
             values["motion"] = "quick"
-        return cls.typed(values)
+        with suppress(KeyError, InputError):  # the picker knows no other spelling
+            values["motor.model"] = find_motor(values["motor.model"]).model
+        form = cls.typed(values | {"units": units.name})
+        for entry, unit in form._amounts():
+            text = units.typed(float(form.values[entry.name]), unit)
+            form.values[entry.name] = _with_unit(entry, text, unit, units)
+        return form
+
+    @property
+    def units(self) -> Units:
+        return units_called(self.values.get("units"))
+
+    def switch(self, units: Units) -> bool:
+        """Converts every number, hidden ones too. If one cannot be read, it converts none."""
+        converted, unread = {"units": units.name}, {}
+        for entry, unit in self._amounts():
+            try:
+                number, typed_in = self._number(entry, unit)
+                text = typed_in.retyped(number, unit, units)
+                converted[entry.name] = _with_unit(entry, text, unit, units)
+            except InputError as error:
+                unread[entry.name] = error.cause
+        if unread:
+            names = ", ".join(plain_name(name.rpartition(".")[2]) for name in unread)
+            cause = f"the units were not changed, as some numbers cannot be converted: {names}"
+            self.errors |= unread | {"": cause}
+        else:
+            self.values |= converted
+        return not unread
+
+    def dimensions(self) -> dict[str, str]:
+        """What has been typed, with its unit, for the sketches."""
+        return {
+            entry.name: f"{text} {self.units.unit(entry.unit)}" if text[-1].isdigit() else text
+            for entry in self._all()
+            if entry.unit and (text := self.values.get(entry.name, "")[:16])
+        }
 
     @property
     def motion(self) -> str:
@@ -75,7 +126,8 @@ class DutyForm:
         return [[e.in_row(f"{table.name}[{n}]") for e in table.entries] for n in range(count)]
 
     def touches(self, entries: list[Entry]) -> bool:
-        return any(entry.name in self.values or entry.name in self.errors for entry in entries)
+        marked = self.values.keys() | self.errors.keys() | self.questions.keys()
+        return any(entry.name in marked for entry in entries)
 
     def request(self) -> pb.SelectRequest:
         """Of the fields that can be read; each of the others gets an error."""
@@ -93,12 +145,8 @@ class DutyForm:
             path = entry.name.replace("mechanism.", f"mechanism.{kind}.")
             try:
                 if text:
-                    _put(
-                        request if path.partition(".")[0] in _ASKED else request.duty,
-                        path,
-                        entry,
-                        text,
-                    )
+                    holder = request if path.partition(".")[0] in _ASKED else request.duty
+                    _put(holder, path, entry, self._value(entry))
                 elif re.fullmatch(r"segments\[\d+\]\.(time_s|speed_rpm)", path):
                     raise InputError("", "is required")
             except InputError as error:
@@ -119,7 +167,62 @@ class DutyForm:
             name = path = _KIND_IN_PATH.sub("mechanism", place.removeprefix("duty."))
             while name and name not in shown:
                 name = re.sub(r"(\[[^\[]*|\.[^.\[]*|^[^.\[]*)$", "", name, count=1)
-            self.errors.setdefault(name, cause if name == path else f"{path}: {cause}")
+            if name == path:
+                self.errors.setdefault(name, self._in_words(name, cause))
+            else:
+                self.errors.setdefault(name, f"{path}: {cause}")
+
+    def _in_words(self, name: str, cause: str) -> str:
+        """Validation names other fields by their keys, and gives its limits in metric units."""
+        if not name.startswith(("figures", "filter")):
+            cause = _KEY_IN_PROSE.sub(lambda key: f"the {plain_name(key[0])}", cause)
+            cause = re.sub(r"\b(a|the) the ", r"\1 ", cause)
+        unit = split_unit(name)[1]
+        if is_converted(unit) and (limit := re.search(r"(?<= )-?[\d.]+$", cause)):
+            return cause[: limit.start()] + self.units.amount(float(limit[0]), unit)
+        return self.units.prose(cause)
+
+    def _all(self) -> Iterator[Entry]:
+        rows = [entries for _, entries in layout.GROUPS.values()]
+        rows += [layout.MECHANISM, layout.MOVE, layout.QUICK]
+        rows += [row for table in layout.ALL_ROWS for row in self.rows(table)]
+        return (entry for row in rows for entry in row)
+
+    def _unit(self, entry: Entry) -> str:
+        row = _FIGURE_VALUE.fullmatch(entry.name)
+        return split_unit(self.values.get(f"{row[1]}.name", ""))[1] if row else entry.unit
+
+    def _amounts(self) -> list[tuple[Entry, str]]:
+        """The filled fields whose unit differs between the systems, each with its metric one."""
+        filled = ((entry, self._unit(entry)) for entry in self._all() if entry.name in self.values)
+        return [(entry, unit) for entry, unit in filled if is_converted(unit)]
+
+    def _number(self, entry: Entry, unit: str) -> tuple[float, Units]:
+        """And the units that it is in: the form's, unless it was typed with its own."""
+        text = self.values[entry.name]
+        for units in SYSTEMS.values() if unit else ():
+            if text.endswith(suffix := units.unit(unit)):
+                return number_typed(text.removesuffix(suffix).strip(), ""), units
+        number = number_typed(text, "")
+        if not entry.unit and (shown := self.units.unit(unit)) != unit:
+            # No label says its unit, and its name ends in the metric one.
+            raise InputError("", f"add its unit: {text} {shown}, or {text} {unit}")
+        return number, self.units
+
+    def _value(self, entry: Entry) -> object:
+        text = self.values[entry.name]
+        if entry.choices and text not in entry.choices:
+            raise InputError("", "is not one of the choices")
+        if entry.holds == "flag":
+            return text == "yes"
+        if entry.holds == "words":
+            return [word.strip() for word in text.split(",") if word.strip()]
+        if entry.holds == "word":
+            return text
+        number, units = self._number(entry, unit := self._unit(entry))
+        if entry.holds == "whole" and not (number.is_integer() and 0 <= number < 2**32):
+            raise InputError("", "should be a whole number")
+        return int(number) if entry.holds == "whole" else units.metric(number, unit)
 
     def _counted(self) -> Iterator[Entry]:
         rows = [list(entries) for _, entries in layout.GROUPS.values()] + self.rows(layout.FIGURES)
@@ -129,13 +232,18 @@ class DutyForm:
             rows += [layout.MECHANISM[1:], layout.MOVE, *self.rows(layout.BODY_ROWS)]
         elif self.motion == "quick":
             rows.append(layout.QUICK)
+        chosen = self.values | {"motion": self.motion}
         for entry in (entry for row in rows for entry in row):
-            if not entry.when or self.values.get(entry.when[0]) in entry.when[1:]:
+            if not entry.when or chosen.get(entry.when[0]) in entry.when[1:]:
                 yield entry
 
 
-def _put(message: Any, path: str, entry: Entry, text: str) -> None:
-    value = _value(entry, text)
+def _with_unit(entry: Entry, text: str, unit: str, units: Units) -> str:
+    """A figure's field has no unit in its label."""
+    return text if entry.unit or units is METRIC else f"{text} {units.unit(unit)}"
+
+
+def _put(message: Any, path: str, entry: Entry, value: Any) -> None:
     *parents, last = path.split(".")
     for parent in parents:
         name, bracket, number = parent.removesuffix("]").partition("[")
@@ -148,21 +256,6 @@ def _put(message: Any, path: str, entry: Entry, text: str) -> None:
         getattr(message, last).extend(value)
     else:
         setattr(message, last, value)
-
-
-def _value(entry: Entry, text: str) -> object:
-    if entry.choices and text not in entry.choices:
-        raise InputError("", "is not one of the choices")
-    if entry.holds == "flag":
-        return text == "yes"
-    if entry.holds == "words":
-        return [word.strip() for word in text.split(",") if word.strip()]
-    if entry.holds == "word":
-        return text
-    number = number_typed(text, "")
-    if entry.holds == "whole" and not (number.is_integer() and 0 <= number < 2**32):
-        raise InputError("", "should be a whole number")
-    return int(number) if entry.holds == "whole" else number
 
 
 def _flat(value: Any, path: str = "") -> Iterator[tuple[str, str]]:

@@ -1,4 +1,5 @@
-"""The configurator's fields. They follow the protos, whose comments are their hints."""
+"""The configurator's fields. They follow the protos, whose comments are their hints, unless
+duty_wording has better ones."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -6,12 +7,14 @@ from dataclasses import dataclass, field, replace
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 
 from gearwarden.load.bodies import DIMENSIONS
-from gearwarden.reports.phrases import title_of, unit_of
+from gearwarden.reports.unit_systems import Units
+from gearwarden.sizing.plain_names import heading, split_unit
 from gearwarden.sizing.ranking import ORDERS
 from gearwarden.v1 import duty_pb2, mechanism_pb2, selection_pb2
 from gearwarden.v1.comments import COMMENTS
+from gearwarden.web.duty_wording import HINTS, LABELS
 
-MOTIONS = {"segments": "Segments", "mechanism": "Mechanism", "trace": "Trace", "quick": "Motor"}
+MOTIONS = {"segments": "Segments", "mechanism": "Mechanism", "trace": "Trace", "quick": "Quick"}
 KIND, BODIES = "mechanism.kind", "mechanism.bodies"
 _KINDS = {each.name: each.message_type for each in mechanism_pb2.Mechanism.DESCRIPTOR.fields}
 _WORDS = {
@@ -23,6 +26,21 @@ _WORDS = {
 # Fields of the request itself.
 CHOICE = ("order", "pair_motor", "motor_series")
 _YES_OR_NO = {"": "", "yes": "Yes", "no": "No"}
+_ROTARY = ("turntable", "arm")
+_LINEAR = tuple(kind for kind in _KINDS if kind not in _ROTARY)
+# The duty cannot have these otherwise.
+_WHEN = {
+    "move.distance_mm": (KIND, *_LINEAR),
+    "load_inertia_kgm2": ("motion", *(each for each in MOTIONS if each != "mechanism")),
+}
+_USUAL = {
+    "move.angle_deg": (KIND, *_ROTARY),
+    "move.braked": (KIND, "arm", *_LINEAR),
+    "mechanism.overhang_mm": ("mechanism.own_bearings", "", "no"),
+    "pair_motor": ("motor.model", ""),
+    "motor_series": ("pair_motor", "yes"),
+    "motor.brake_inertia_kgm2": ("motor.brake", "yes"),
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +51,11 @@ class Entry:
     holds: str = "number"  # or whole, flag, word or words
     choices: Mapping[str, str] = field(default_factory=dict)
     when: tuple[str, ...] = ()  # another field, then the values of it for which this one counts
+    usual: tuple[str, ...] = ()  # likewise; otherwise it is hidden while empty, but always counts
+    unit: str = ""  # the metric one
+
+    def title(self, units: Units) -> str:
+        return f"{self.label}, {units.unit(self.unit)}" if self.unit else self.label
 
     def in_row(self, row: str) -> "Entry":
         when = (f"{row}.{self.when[0]}", *self.when[1:]) if self.when else ()
@@ -47,11 +70,15 @@ class Rows:
 
 
 def _entry(described: FieldDescriptor, prefix: str = "") -> Entry:
-    name, unit = described.name, unit_of(described.name)
+    name, path = described.name, prefix + described.name
+    comment = COMMENTS.get(described.full_name, "").replace("`", "")
     entry = Entry(
-        name=prefix + name,
-        label=f"{title_of(name)}, {unit}" if unit else title_of(name),
-        hint=COMMENTS.get(described.full_name, "").replace("`", ""),
+        name=path,
+        label=LABELS.get(path) or heading(name),
+        hint=HINTS.get(path, comment.replace("if left out", "if empty")),
+        when=_WHEN.get(path, ()),
+        usual=_USUAL.get(path, ()),
+        unit=split_unit(name)[1],
     )
     if described.type == FieldDescriptor.TYPE_BOOL:
         return replace(entry, holds="flag", choices=_YES_OR_NO)
@@ -68,7 +95,7 @@ def _entries(message: Descriptor, prefix: str = "") -> list[Entry]:
 
 def _mechanism() -> Iterable[Entry]:
     """Kinds share a field of one name, so that a change of kind keeps what was typed."""
-    yield Entry(KIND, "Kind", holds="word", choices={kind: title_of(kind) for kind in _KINDS})
+    yield Entry(KIND, "Kind", holds="word", choices={kind: heading(kind) for kind in _KINDS})
     shared: dict[str, Entry] = {}
     for kind, message in _KINDS.items():
         for entry in _entries(message, "mechanism.") if message else ():
@@ -88,8 +115,23 @@ def _body() -> Iterable[Entry]:
 
 
 _DUTY = duty_pb2.Duty.DESCRIPTOR
-_MOTOR = _entries(duty_pb2.Motor.DESCRIPTOR, "motor.")
-SEGMENTS = Rows("segments", _entries(duty_pb2.Segment.DESCRIPTOR), 200)
+_NAMED = {
+    each.name: each
+    for each in _entries(duty_pb2.Motor.DESCRIPTOR, "motor.")
+    + _entries(selection_pb2.SelectRequest.DESCRIPTOR)
+}
+MOTOR_CHOICE = [
+    _NAMED[name]
+    for name in (
+        *("motor.model", "pair_motor", "motor_series"),
+        *("motor.brake", "motor.brake_inertia_kgm2", "motor.coupling_inertia_kgm2"),
+    )
+]
+MOTOR_FIGURES = [e for name, e in _NAMED.items() if "." in name and e not in MOTOR_CHOICE]
+_SEGMENT = _entries(duty_pb2.Segment.DESCRIPTOR)
+_BEARING_LOAD = _entries(duty_pb2.ExternalLoad.DESCRIPTOR, "external_load.")
+SEGMENT_COLUMNS = len(_SEGMENT)  # the rest of a segment's entries are its own bearing load
+SEGMENTS = Rows("segments", _SEGMENT + _BEARING_LOAD, 200)
 BODY_ROWS = Rows(BODIES, list(_body()), 50)
 FIGURES = Rows("figures", _entries(duty_pb2.Figure.DESCRIPTOR), 50)
 ALL_ROWS = (SEGMENTS, BODY_ROWS, FIGURES)
@@ -102,17 +144,14 @@ GROUPS = {
         "Required life",
         _entries(duty_pb2.RequiredLife.DESCRIPTOR, "required_life."),
     ),
-    "choice": (
-        "Ranking, and pairing with a motor",
-        [each for each in _entries(selection_pb2.SelectRequest.DESCRIPTOR) if each.name in CHOICE],
-    ),
+    "motor": ("Motor", MOTOR_CHOICE + MOTOR_FIGURES),
     "emergency_stop": (
         "Emergency stop",
         _entries(duty_pb2.EmergencyStop.DESCRIPTOR, "emergency_stop."),
     ),
-    "external_load": ("Bearing load", _entries(duty_pb2.ExternalLoad.DESCRIPTOR, "external_load.")),
-    "motor": ("Motor", sorted(_MOTOR, key=lambda entry: entry.name != "motor.model")),
+    "external_load": ("Bearing load", _BEARING_LOAD),
     "belt": ("Belt before the reducer", _entries(duty_pb2.Belt.DESCRIPTOR, "belt.")),
     "conditions": ("Conditions and margins", _entries(_DUTY)),
     "filter": ("Which models", _entries(selection_pb2.Filter.DESCRIPTOR, "filter.")),
+    "choice": ("Ranking", [_NAMED["order"]]),
 }

@@ -8,8 +8,11 @@ A file of a format that has been released is never made again: it shows that it 
 import tempfile
 from pathlib import Path
 
+from gearwarden.api.calls import Context
+from gearwarden.api.projects import save_project
 from gearwarden.store.backup import back_up
 from gearwarden.store.backup_file import FORMAT_VERSION
+from gearwarden.v1.projects_pb2 import SaveProjectRequest
 from tests.support.plant import Plant
 from tests.support.servers import embedded_servers
 
@@ -33,6 +36,11 @@ def simulate(plant):
     # The Kafka feed has delivered all of that, and not what follows.
     plant.call(plant.feeds.enrol("kafka", plant.entries()[-1].cursor))
     plant.wear("worn", 1.25)
+
+    duty = {"segments": [{"time_s": 2, "speed_rpm": 10, "torque_nm": 100}]}
+    project = {"name": "Simulated table", "units": "inch-pound", "select": {"duty": duty}}
+    plant.call(plant.store.rules.load())
+    plant.call(save_project(Context(plant.store), SaveProjectRequest(project=project)))
 
 
 def main():

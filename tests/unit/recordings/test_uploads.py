@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from gearwarden.errors import InputError
 from gearwarden.v1.selection_pb2 import SelectRequest
 from gearwarden.web import trace_form
 from tests.support import exports
@@ -23,7 +22,7 @@ def capture(speed="J1Speed", torque="J1Torque", step_s=1):
 
 def uploaded(folder, text, typed):
     typed = {f"trace.{key}": each for key, each in typed.items()}
-    return trace_form._measured(saved(folder, text), "run", typed, SelectRequest())
+    return trace_form._read(saved(folder, text), "run", typed, SelectRequest())
 
 
 @pytest.mark.parametrize(
@@ -43,26 +42,27 @@ def uploaded(folder, text, typed):
     ids=range(10),
 )
 def test_a_file_of_tags_is_measured(tmp_path, text, typed):
-    measured = uploaded(tmp_path, text, typed).request.duty.measured
+    measured = uploaded(tmp_path, text, typed).brief.request.duty.measured
     assert (measured.observed_s, measured.peak_torque_nm) == pytest.approx((6, max(NM)))
 
 
 @pytest.mark.parametrize(
     ("text", "typed", "fault"),
     [
-        (capture("a", "b"), UNITS, "trace.speed.column: no name suggests it; the file has a, b"),
-        (capture(step_s=0), UNITS, "trace.file: its stamps are frozen"),
-        (TWO_JOINTS, {"axis": "axis.elbow"}, "trace.torque.unit: the file does not say"),
-        (TWO_JOINTS, {"speed.column": "velocity", "torque.column": "effort"}, "trace.axis: name"),
+        (capture("a", "b"), UNITS, "trace.speed.column: which column"),
+        (capture(step_s=0), UNITS, "trace.file: its timestamps do not advance"),
+        (TWO_JOINTS, {"axis": "axis.elbow"}, "trace.torque.unit: the file does not give"),
+        (TWO_JOINTS, {"speed.column": "velocity", "torque.column": "effort"}, "trace.axis: choose"),
     ],
     ids=range(4),
 )
 def test_what_is_open_is_asked_for_at_a_field_of_the_form(tmp_path, text, typed, fault):
-    with pytest.raises(InputError, match=fault):
-        uploaded(tmp_path, text, typed)
+    upload, (place, _, words) = uploaded(tmp_path, text, typed), fault.partition(": ")
+    assert words in (upload.errors if place == "trace.file" else upload.questions)[place]
+    assert (upload.brief, len(upload.preview.tags) > 1) == (None, True)
 
 
 def test_a_doubt_that_the_form_has_no_field_for_is_a_warning(tmp_path):
-    brief = uploaded(tmp_path, "time_s,speed_rpm,torque_nm\n0,5,20\n1,5,9999\n2,0,0\n", {})
+    brief = uploaded(tmp_path, "time_s,speed_rpm,torque_nm\n0,5,20\n1,5,9999\n2,0,0\n", {}).brief
     assert brief.request.duty.measured.peak_torque_nm == 9999
-    assert "looks like a code for a fault" in brief.trace.warnings[0]
+    assert "looks like a fault code" in brief.trace.warnings[0]

@@ -125,6 +125,6 @@ def test_alerts_come_first_then_the_nearest_date_then_the_most_worn():
     ]
     assert [row.axis for row in Ranking.of(tuple(ranked[::-1])).rows] == ranked
     ended = overview("x", warranty_state="ended", warranty_ends_on=soon, grease_due_on=later)
-    assert next_due(ended)[:2] == ("Regrease", later)
+    assert next_due(ended).on == later
     by_hours = overview("x", warranty_ends_on=later, warranty_hours_end_on=soon)
     assert next_due(by_hours).on == soon
