@@ -5,7 +5,19 @@ from http import HTTPStatus
 from grpc import StatusCode
 
 from gearwarden import errors
-from gearwarden.api import alerts, catalog, fleet, notify, plan, plant, selection, setup, sources
+from gearwarden.api import (
+    alerts,
+    catalog,
+    configurator,
+    fleet,
+    notify,
+    plan,
+    plant,
+    projects,
+    selection,
+    setup,
+    sources,
+)
 
 CALLS = [
     *selection.CALLS,
@@ -17,6 +29,8 @@ CALLS = [
     *setup.CALLS,
     *plant.CALLS,
     *plan.CALLS,
+    *configurator.CALLS,
+    *projects.CALLS,
 ]
 
 _STATUSES: dict[type, tuple[StatusCode, HTTPStatus]] = {

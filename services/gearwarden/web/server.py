@@ -13,6 +13,7 @@ from gearwarden.store.store import Store
 from gearwarden.web import (
     alerts_page,
     axis_page,
+    catalog_pages,
     configurator,
     failures,
     fleet_page,
@@ -23,6 +24,7 @@ from gearwarden.web import (
     pages,
     plan_page,
     probes,
+    projects_page,
     setup,
     trace_form,
 )
@@ -41,6 +43,8 @@ _ROUTED = (
     setup,
     incidents_page,
     plan_page,
+    catalog_pages,
+    projects_page,
 )
 
 
