@@ -6,7 +6,7 @@ import numpy as np
 
 from gearwarden.intake.signals.alignment import Silence
 from gearwarden.ledger.alerting.judge import Judge
-from gearwarden.ledger.calm import CalmBoundsByConverter
+from gearwarden.ledger.calm import CalmBoundsByConverter, calm_bounds_of
 from gearwarden.ledger.correcting.resends import replace_sentinels
 from gearwarden.ledger.counting.usage import Step
 from gearwarden.ledger.counting.withdrawing import withdraw
@@ -28,26 +28,24 @@ class Refusal:
 class Admission:
     def __init__(self, judge: Judge) -> None:
         self._judge, self._usage, self._notes = judge, judge.usage, judge.notes
-        self._belief: Belief | None = None
         self._calm_bounds: CalmBoundsByConverter | None = None
         self.suspects = Suspects(judge.profile, judge.archive.suspects)
         self.judges = True
 
     @property
     def belief(self) -> Belief:
-        self._belief = self._belief or Belief(self._judge.profile)
-        return self._belief
+        return self.calm_bounds.belief
 
     @property
     def calm_bounds(self) -> CalmBoundsByConverter:
         if self._calm_bounds is None:
-            self._calm_bounds = CalmBoundsByConverter(self._judge.profile, self.belief)
+            self._calm_bounds = calm_bounds_of(self._judge.profile)
         return self._calm_bounds
 
     def take(self, frames: Frames, now_ns: int) -> list[Refusal]:
         notes = self._notes
         frames, refusals = without_far_future(frames, now_ns)
-        if (replaced := frames.samples.time_ns <= notes.not_before_ns).any():
+        if np.count_nonzero(replaced := frames.samples.time_ns <= notes.not_before_ns):
             refusals += _refuse(frames[replaced], "too_late", "are from before the replacement")
             frames = frames[~replaced]
         if notes.excluded and (excluded := self._excluded(frames.samples.time_ns)).any():
@@ -56,15 +54,14 @@ class Admission:
             frames = frames[~excluded]
         if not len(frames):
             return refusals
-        samples = frames.samples
-        usable = None
-        if not np.isfinite(samples.speed_rpm.sum() + samples.torque_nm.sum()):
+        samples, usable = frames.samples, None
+        if not (believed := self.belief.believes_all(samples)):
             usable = np.isfinite(samples.speed_rpm) & np.isfinite(samples.torque_nm)
         notes.health.follow_usable(samples.time_ns, usable, now_ns)
         self._judge.archive_changed |= self.suspects.see_next(samples.time_ns)
         if self.suspects.kept and self.judges:
             replace_sentinels(self.suspects, samples, self.belief, self._judge, now_ns)
-        if not self.belief.doubts(samples):
+        if believed or not self.belief.doubts(samples):
             return refusals + self._count(frames, None, now_ns)
         for run in frames.rising_runs():
             self.suspects.see_next(run.samples.time_ns)
@@ -150,7 +147,7 @@ class Admission:
 
 def without_far_future(frames: Frames, now_ns: int) -> tuple[Frames, list[Refusal]]:
     ahead = frames.samples.time_ns > now_ns + FURTHEST_AHEAD_NS
-    if not ahead.any():
+    if not np.count_nonzero(ahead):
         return frames, []
     return frames[~ahead], _refuse(frames[ahead], "future_stamp", "are stamped over a year ahead")
 

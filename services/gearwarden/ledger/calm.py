@@ -24,12 +24,21 @@ NO_VALUES = (math.inf, -math.inf)
 
 
 class CalmBoundsByConverter(dict[Converter | None, "CalmBounds"]):
-    def __init__(self, profile: Profile, belief: Belief) -> None:
-        self._profile, self._belief = profile, belief
+    def __init__(self, profile: Profile) -> None:
+        self._profile, self.belief = profile, Belief(profile)
 
     def __missing__(self, converter: Converter | None) -> "CalmBounds":
-        bounds = self[converter] = CalmBounds(self._profile, self._belief, converter)
+        bounds = self[converter] = CalmBounds(self._profile, self.belief, converter)
         return bounds
+
+
+def calm_bounds_of(profile: Profile) -> CalmBoundsByConverter:
+    """Axes of one kind share them, unless they send raw values."""
+    shared = {} if profile.converter or profile.signals_converter else profile.shared
+    if __name__ not in shared:
+        shared[__name__] = CalmBoundsByConverter(profile)
+    bounds: CalmBoundsByConverter = shared[__name__]
+    return bounds
 
 
 class CalmBounds:

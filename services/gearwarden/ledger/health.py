@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gearwarden.ledger.upkeep.evidence import Point, points
-from gearwarden.load.samples import HOUR_NS, SECOND_NS, Samples, Stamps
+from gearwarden.load.samples import HOUR_NS, SECOND_NS, Samples, Stamps, rises
 from gearwarden.load.summary import Floats
 
 # A stamp before 2000 is a clock that was never set.
@@ -91,12 +91,13 @@ class HealthNotes:
         self, signal: str, time_ns: Stamps, columns: list[Floats], now_ns: int
     ) -> None:
         """Live stamps in the order sent. A resend repeats stamps too, but not with new values."""
-        run = self.runs.setdefault(signal, StampRun())
-        if time_ns[0] < CLOCK_SET_NS or time_ns[-1] < CLOCK_SET_NS:
+        run = self.runs.get(signal) or self.runs.setdefault(signal, StampRun())
+        first_ns, last_ns = time_ns.item(0), time_ns.item(-1)
+        if min(first_ns, last_ns) < CLOCK_SET_NS:
             self.note("unset_stamps", int((time_ns < CLOCK_SET_NS).sum()), now_ns)
-        if time_ns[0] > run.time_ns and not run.changes and (time_ns[1:] > time_ns[:-1]).all():
-            if time_ns[-1] <= now_ns + HOUR_NS:
-                self.runs[signal] = StampRun(int(time_ns[-1]), [float(c[-1]) for c in columns])
+        if first_ns > run.time_ns and not run.changes and rises(time_ns):
+            if last_ns <= now_ns + HOUR_NS:
+                self.runs[signal] = StampRun(last_ns, [float(c[-1]) for c in columns])
             return
         for stamp_ns, *values in zip(time_ns.tolist(), *(c.tolist() for c in columns), strict=True):
             if run.time_ns < stamp_ns <= now_ns + HOUR_NS:
@@ -116,7 +117,7 @@ class HealthNotes:
         known, since_ns = list(self.unusable or ()), self.usable_ns
         if len(good_ns):
             # A wild stamp, good or bad, is forgotten with the next usable sample.
-            since_ns = max(since_ns, int(good_ns.max()))
+            since_ns = max(since_ns, good_ns.item(good_ns.argmax()))
             self.usable_ns = max(self.usable_ns, min(since_ns, now_ns))
             known = [stamp for stamp in known if since_ns < stamp <= now_ns + HOUR_NS]
         if usable is not None and len(bad_ns := time_ns[~usable & (time_ns > since_ns)]):
@@ -124,7 +125,7 @@ class HealthNotes:
         self.unusable = (min(known), max(known)) if known else None
 
     def follow_counted(self, samples: Samples) -> None:
-        if self.newest and samples.time_ns[0] < self.newest[-1][0]:
+        if self.newest and samples.time_ns.item(0) < self.newest[-1][0]:
             self.newest = []
         else:
             self.newest = (self.newest + points(samples[-_NEWEST_KEPT:]))[-_NEWEST_KEPT:]

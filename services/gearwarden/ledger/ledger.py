@@ -50,6 +50,7 @@ class Ledger:
         self.archive_changed = archive is None
         # By the key of the axis that describes their readings: `conversion` or `signals`.
         self.aligners: dict[str, Aligner] = {}
+        self._warranty: tuple[object, Warranty] | None = None
 
     @property
     def archive_changed(self) -> bool:
@@ -98,7 +99,7 @@ class Ledger:
         self.book.reconcile(now_ns)
         self.notes.received_ns = now_ns
         self.notes.health.first_received_ns = self.notes.health.first_received_ns or now_ns
-        self.notes.clock_ahead_s = max(0, int(time_ns.max()) - now_ns) / SECOND_NS
+        self.notes.clock_ahead_s = max(0, time_ns.item(time_ns.argmax()) - now_ns) / SECOND_NS
 
     def settle(self, now_ns: int) -> None:
         """Counts the readings that still wait, as no more will come."""
@@ -132,7 +133,8 @@ class Ledger:
             **self.notes.drift_values(totals, now_ns),
         }
         self.judge.judge_totals(values | self._health_values(totals, now_ns), now_ns)
-        self.book.keep_service_due(due_alerts(self.profile, self.notes, totals, now_ns), now_ns)
+        if self.profile.axis.service_intervals or alerts.open:
+            self.book.keep_service_due(due_alerts(self.profile, self.notes, totals, now_ns), now_ns)
 
     def next_review_ns(self, now_ns: int, patience_ns: int = 0) -> int:
         """When `review` may next find something new without telemetry. Readings that wait for
@@ -176,8 +178,13 @@ class Ledger:
         )
 
     def warranty(self, totals: Totals, now_ns: int) -> Warranty:
-        terms = self.profile.pack.warranty
-        return warranty_of(self.profile.axis, terms, self.hours_run(totals), day_of(now_ns))
+        """A review and the overview that follows it ask for the same."""
+        axis, hours_run = self.profile.axis, self.hours_run(totals)
+        asked = axis, hours_run, now_ns // DAY_NS
+        if self._warranty is None or self._warranty[0] != asked:
+            terms = self.profile.pack.warranty
+            self._warranty = asked, warranty_of(axis, terms, hours_run, day_of(now_ns))
+        return self._warranty[1]
 
     def _converter(self, key: str) -> Converter:
         converter = self.profile.signals_converter if key == "signals" else self.profile.converter

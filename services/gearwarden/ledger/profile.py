@@ -2,11 +2,13 @@
 
 import functools
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from pydantic_core import to_json
 
 from gearwarden.errors import InputError
 from gearwarden.intake.signals.converter import Converter, Drive
@@ -31,11 +33,46 @@ _TYPICAL_NM = 256.0
 _HIGH_RATIO, _STANDSTILL_INPUT_RPM = 200, 10
 
 
+# All that the rules know of an axis. Axes that agree in these are of one kind.
+_OF_THE_KIND = (
+    *("model", "reducer", "figures", "motor", "belt", "external_load", "fixed_member"),
+    *("max_gap_s", "standstill_rpm", "design_duty", "baseline"),
+)
+_MOST_KINDS = 2048
+# A fleet has many axes and few kinds of axis.
+_KINDS: WeakKeyDictionary[Library, dict[bytes, dict[str, Any]]] = WeakKeyDictionary()
+
+
 class Profile:
     def __init__(self, library: Library, axis: Axis, place: str = "") -> None:
+        kinds = _KINDS.setdefault(library, {})
+        stated = {name: getattr(axis, name) for name in _OF_THE_KIND}
+        if kind := kinds.get(key := to_json(stated)):
+            vars(self).update(kind)
+        else:
+            self._bind(library, Axis.model_construct(id="", **stated), place)
+            if len(kinds) >= _MOST_KINDS:
+                kinds.clear()
+            kinds[key] = dict(vars(self))
+        self.axis = axis
+        self.converter, self.signals_converter = (
+            Converter(each, self.drive, place) if each else None
+            for each in (axis.conversion, axis.signals)
+        )
+        # Signals that name the keys of Gearwarden's own messages describe those messages too.
+        if not axis.conversion and axis.signals and axis.signals.names_own_keys:
+            self.converter = self.signals_converter
+        self.sends_on_change = any(
+            each and each.on_change for each in (axis.signals, axis.conversion)
+        )
+
+    def _bind(self, library: Library, axis: Axis, place: str) -> None:
         match, pack = library.find(axis.reducer or axis.model or None, f"{place}model")
         require_usable(axis.figures, library, f"{place}figures")
-        self.axis = axis
+        # For whatever others work out from the kind alone, under a key of their own.
+        self.shared: dict[Any, Any] = {}
+        self._screens: dict[tuple[Any, ...], Screen] = {}
+        self._constants: dict[str, float] = {}
         self.model = match.code
         self.family = match.family
         self.whole_pack = pack
@@ -81,16 +118,7 @@ class Profile:
         if axis.baseline:
             self.design = baseline_design(axis.baseline, self.life_exponent, axis.max_gap_s)
             self._stated |= self.design.values
-        self.converter, self.signals_converter = (
-            Converter(each, self.drive, place) if each else None
-            for each in (axis.conversion, axis.signals)
-        )
-        # Signals that name the keys of Gearwarden's own messages describe those messages too.
-        if not axis.conversion and axis.signals and axis.signals.names_own_keys:
-            self.converter = self.signals_converter
-        self.sends_on_change = any(
-            each and each.on_change for each in (axis.signals, axis.conversion)
-        )
+        self._constants.clear()  # those that rest on the design were unknown until now
 
     @property
     def drive(self) -> Drive:
@@ -101,11 +129,6 @@ class Profile:
             motor_nm or math.nan,
         )
         return behind(Drive(*figures, self.max_gap_ns, self.standstill_rpm), self.axis.belt)
-
-    @functools.cached_property
-    def _screens(self) -> dict[tuple[str, ...], Screen]:
-        fixed = tuple(self._stated.items()), tuple(self._supplied.items())
-        return _shared_screens(self.pack, self.row, *fixed)
 
     @functools.cached_property
     def one_arcmin_moment_nm(self) -> float:
@@ -130,13 +153,14 @@ class Profile:
 
     def constant(self, name: str) -> float:
         """A figure or quantity that does not depend on the load; NaN if there is none."""
-        return float(self.scope({}).value(name))
+        if (value := self._constants.get(name)) is None:
+            value = self._constants[name] = float(self.scope({}).value(name))
+        return value
 
-    def screen(self, values: Iterable[str]) -> Screen:
-        """For these inputs, whatever their values."""
-        if (screen := self._screens.get(names := tuple(values))) is None:
-            steady = self.pack.scope(self.row, LoadSummary(self._stated), self._supplied)
-            screen = self._screens[names] = Screen(self.pack, steady, frozenset(names))
+    def screen(self, values: Collection[str], **steady: float) -> Screen:
+        """For these inputs, whatever their values, and the `steady` ones."""
+        if (screen := self._screens.get(key := (*values, *steady.items()))) is None:
+            screen = self._screens[key] = Screen(self.pack, self.scope(steady), frozenset(values))
         return screen
 
     def sample_values(self, samples: Samples) -> dict[str, Values]:
@@ -196,9 +220,3 @@ def behind(drive: Drive, belt: Belt | None) -> Drive:
         return drive
     efficiency_percent = drive.efficiency_percent * belt.efficiency_percent / 100
     return replace(drive, ratio=drive.ratio * belt.ratio, efficiency_percent=efficiency_percent)
-
-
-@functools.lru_cache(maxsize=2048)
-def _shared_screens(pack: Pack, row: int, stated: Any, supplied: Any) -> dict[Any, Screen]:
-    """By the names of their inputs. A fleet has many axes and few kinds of axis."""
-    return {}

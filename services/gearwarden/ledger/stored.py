@@ -22,6 +22,7 @@ from gearwarden.ledger.counting.minutes import judged_for_good
 from gearwarden.ledger.counting.running_sums import Tally
 from gearwarden.ledger.counting.timeline import HELD_VALUES
 from gearwarden.ledger.counting.totals import cells_of
+from gearwarden.ledger.counting.window_life import WINDOW_MINUTES
 from gearwarden.ledger.ledger import Archive, Ledger, LedgerNotes
 from gearwarden.ledger.overview import Overview
 from gearwarden.ledger.profile import Profile
@@ -33,6 +34,7 @@ FORMAT_VERSION = 2
 PARTIAL = "partial"
 WAITING = "waiting:"
 _LATEST_MINUTES = 3
+_KEY, _CELL = np.dtype("<i8"), np.dtype("<f8")
 
 Fields = dict[str, bytes]
 
@@ -49,17 +51,20 @@ _BUNDLE = TypeAdapter(Fields, config=ConfigDict(ser_json_bytes="base64", val_jso
 def dump(ledger: Ledger, *, whole: bool = True) -> Fields:
     """Unless `whole`, only the fields that telemetry has changed."""
     usage, timeline = ledger.usage, ledger.usage.timeline
-    earlier, latest = usage.minutes[:-_LATEST_MINUTES], usage.minutes[-_LATEST_MINUTES:]
+    keys, cells, recent = usage.minutes.keys, usage.minutes.cells, usage.history.recent
+    # The cut moves once in a window, and only then are the earlier minutes written again.
+    newest = keys.item(-_LATEST_MINUTES) if len(keys) >= _LATEST_MINUTES else 0
+    cut = keys.searchsorted(newest // WINDOW_MINUTES * WINDOW_MINUTES)
     fields = {
-        "notes": _NOTES.dump_json((ledger.notes,))[1:-1],
+        "notes": _NOTES.serializer.to_json((ledger.notes,))[1:-1],
         "timeline": _pack([timeline.first_ns, timeline.last_ns], timeline.tails),
         # Apart, as most frames change only the latest minutes.
-        "minutes": _pack([earlier.keys], earlier.cells),
-        "latest_minutes": _pack([latest.keys], latest.cells),
+        "minutes": _pack([keys[:cut]], cells[:, :cut]),
+        "latest_minutes": _pack([keys[cut:]], cells[:, cut:]),
         "strains": _pack([usage.strains.keys], usage.strains.cells),
         "spectrum": _pack([usage.spectrum.keys], usage.spectrum.cells),
         "days": _pack([usage.days.keys], usage.days.cells),
-        "buckets": _pack([usage.history.recent.keys], usage.history.recent.cells),
+        "buckets": _pack([recent.keys], recent.cells),
         "format": b"%d" % FORMAT_VERSION,
         **{WAITING + key: aligner.dump() for key, aligner in ledger.aligners.items()},
         **usage.history.parts,
@@ -86,8 +91,8 @@ def load(fields: Mapping[str, bytes], profile_of: Callable[[Axis], Profile]) -> 
     (timeline.first_ns, timeline.last_ns), timeline.tails = _unpack(
         fields["timeline"], 2, HELD_VALUES
     )
-    parts = (_tally(fields[name], usage.minutes) for name in ("minutes", "latest_minutes"))
-    usage.minutes = usage.minutes.plus(*parts)
+    earlier, latest = (_tally(fields[n], usage.minutes) for n in ("minutes", "latest_minutes"))
+    usage.minutes = earlier.updated(latest)
     usage.strains = _tally(fields.get("strains", b""), usage.strains)
     usage.spectrum = _tally(fields["spectrum"], usage.spectrum)
     usage.days = _tally(fields["days"], usage.days)
@@ -204,16 +209,18 @@ def load_overviews(stored: Iterable[bytes]) -> tuple[Overview, ...]:
 
 
 def _pack(keys: list[np.ndarray], cells: np.ndarray) -> bytes:
-    parts = [*(row.astype("<i8", copy=False) for row in keys), cells.astype("<f8", copy=False)]
-    return b"".join(part.tobytes() for part in parts)
+    if not cells.size:
+        return b""
+    packed = [np.asarray(row, _KEY).tobytes() for row in keys]
+    return b"".join((*packed, np.asarray(cells, _CELL).tobytes()))
 
 
 def _unpack(packed: bytes, key_rows: int, cell_rows: int) -> tuple[np.ndarray, np.ndarray]:
     width, rest = divmod(len(packed), 8 * (key_rows + cell_rows))
     if rest:
         raise ValueError("a stored table is cut short")
-    keys = np.frombuffer(packed, "<i8", key_rows * width).reshape(key_rows, width)
-    cells = np.frombuffer(packed, "<f8", offset=keys.nbytes).reshape(cell_rows, width)
+    keys = np.frombuffer(packed, _KEY, key_rows * width).reshape(key_rows, width)
+    cells = np.frombuffer(packed, _CELL, offset=keys.nbytes).reshape(cell_rows, width)
     return keys.astype(np.int64), cells.astype(np.float64)
 
 

@@ -94,6 +94,15 @@ class Belief:
         calm: float = self._calm.get(name, math.inf)
         return max(low, -calm) <= lowest and highest <= min(high, calm)
 
+    def believes_all(self, samples: Samples) -> bool:
+        """Every value of theirs is a finite number, and none can be suspect."""
+        columns = {"torque_nm": samples.torque_nm, "speed_rpm": samples.speed_rpm}
+        for name, values in (columns | samples.optional).items():
+            lowest, highest = extremes_of(values)
+            if not (math.isfinite(lowest + highest) and self.believes(name, lowest, highest)):
+                return False
+        return True
+
     def doubts(self, samples: Samples) -> dict[str, Mask]:
         """For each signal that has any, which of its readings are suspect."""
         found = {}

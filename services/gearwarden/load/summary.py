@@ -122,7 +122,7 @@ def summarise_spectrum(
 
 def duty_percent(moving_s: Values, total_s: Values) -> Floats:
     # Rounded, so that float noise cannot put a cycle of exactly 60 % on either side of 60.
-    return np.asarray(np.round(100 * moving_s / total_s, 9))
+    return np.asarray(np.rint(100 * moving_s / total_s * 1e9) / 1e9)
 
 
 def external_values(load: ExternalLoad) -> dict[str, float]:

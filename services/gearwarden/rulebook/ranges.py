@@ -68,6 +68,9 @@ def _by_corners(function: Callable[[float, float], float], left: Range, right: R
         return MISSING
     if not math.isfinite(a + b + c + d):
         return ANYTHING
+    if c == d:
+        low, high = function(a, c), function(b, c)
+        return (low, high, gaps or other_gaps) if low <= high else (high, low, gaps or other_gaps)
     corners = function(a, c), function(a, d), function(b, c), function(b, d)
     return min(corners), max(corners), gaps or other_gaps
 

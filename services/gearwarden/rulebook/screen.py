@@ -5,6 +5,7 @@ cost of judging: first from the range of each input alone, then value by value. 
 whatever it cannot clear is judged in full.
 """
 
+import functools
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -26,11 +27,12 @@ from gearwarden.rulebook.expression import (
     default,
 )
 from gearwarden.rulebook.pack import Pack
-from gearwarden.rulebook.ranges import Bound, Range, Ranges, bound_of, range_of
+from gearwarden.rulebook.ranges import ANYTHING, Bound, Range, Ranges, bound_of, range_of
 from gearwarden.rulebook.schema import Subject
 from gearwarden.rulebook.scope import Formulas, Scope, any_of, lacks_input
 
 _MISSING = Number(math.nan)
+_PLAIN = (int, float)
 
 
 def _is_missing(node: Node) -> bool:
@@ -59,6 +61,9 @@ class _Limits:
         # Most limits are plain numbers, and the screen's own margin is then worked in already.
         fixed = isinstance(bounds.upper, Number)
         self.upper = bounds.upper.value if isinstance(bounds.upper, Number) else math.inf
+        is_plain = fixed and not bounds.floor and not bounds.needed
+        # The name that need only be below `upper`.
+        self.plain = bounds.demand.name if is_plain and isinstance(bounds.demand, Name) else ""
         self.moving_uppers = [] if fixed else [bound_of(node) for node in uppers]
 
     def may_break(self, ranges: Ranges, known_unknown: Collection[str]) -> bool:
@@ -93,24 +98,48 @@ class Screen:
         self._quantities: dict[str, Bound] = {}
         self._formulas = Formulas(self._folded, frozenset())
         self._limits: dict[Subject, list[_Limits]] = {}
+        self._ignores: dict[tuple[Any, ...], bool] = {}
 
     def value(self, name: str, values: Mapping[str, Values]) -> Any:
-        node = self._fold(Name(name))
-        return self._scope(values).evaluate(node)
+        node = self._folded.get(name) if name not in self._varying else None
+        return self._scope(values).evaluate(node or self._fold(Name(name)))
 
     def in_doubt(
         self, subject: Subject, ranges: Ranges, known_unknown: Collection[str]
     ) -> set[str]:
         """The checks that may be suspect for some values within these ranges."""
-        return {
-            each.check.id for each in self._in_doubt(subject, ranges.__getitem__, known_unknown)
-        }
+        known = _KnownRanges(ranges.__getitem__, self._quantities)
+        return {each.id for each in self._limits_of(subject) if each.may_break(known, known_unknown)}
+
+    def ignores(self, name: str, ranges: Ranges) -> bool:
+        """Whether a quantity is the same wherever these inputs lie within their ranges."""
+        if (key := (name, *ranges.items())) not in self._ignores:
+            known = _KnownRanges(lambda other: ranges.get(other, ANYTHING), self._quantities)
+
+            @functools.cache
+            def is_free(node: Node) -> bool:
+                low, high, gaps = bound_of(node)(known)
+                if isinstance(node, Number) or (low == high and not gaps):
+                    return True
+                if isinstance(node, Name):
+                    formula = self._folded.get(node.name)
+                    return is_free(formula) if formula else node.name not in ranges
+                return isinstance(node, Apply) and all(map(is_free, node.arguments))
+
+            self._ignores[key] = is_free(self._fold(Name(name)))
+        return self._ignores[key]
 
     def suspects(
         self, subject: Subject, values: Mapping[str, Values], known_unknown: Collection[str]
     ) -> set[str]:
         """The checks that may warn or fail, or be unknown for the first time."""
-        in_doubt = self._in_doubt(subject, lambda name: range_of(values[name]), known_unknown)
+        ranges = _KnownRanges(lambda name: range_of(values[name]), self._quantities)
+        in_doubt = [
+            each.bounds
+            for each in self._limits_of(subject)
+            if not (isinstance(value := values.get(each.plain), _PLAIN) and value < each.upper)
+            and each.may_break(ranges, known_unknown)
+        ]
         if not in_doubt:
             return set()
         evaluate, found = self._scope(values).evaluate_unguarded, set()
@@ -129,19 +158,14 @@ class Screen:
                     found.add(bounds.check.id)
         return found
 
-    def _in_doubt(
-        self, subject: Subject, of_input: Callable[[str], Range], known_unknown: Collection[str]
-    ) -> list[_Bounds]:
+    def _limits_of(self, subject: Subject) -> list[_Limits]:
         if subject not in self._limits:
-            folded = filter(None, map(self._bounds_of, self._pack.checks_of(subject)))
-            self._limits[subject] = list(map(self._limits_of, folded))
-        ranges = _KnownRanges(of_input, self._quantities)
-        limits = self._limits[subject]
-        return [each.bounds for each in limits if each.may_break(ranges, known_unknown)]
-
-    def _limits_of(self, bounds: _Bounds) -> _Limits:
-        uppers = bounds.check.limit, bounds.check.warn_above
-        return _Limits(bounds, [self._fold(node) for node in uppers if node])
+            self._limits[subject] = [
+                _Limits(each, [self._fold(n) for n in (check.limit, check.warn_above) if n])
+                for check in self._pack.checks_of(subject)
+                if (each := self._bounds_of(check))
+            ]
+        return self._limits[subject]
 
     def _scope(self, values: Mapping[str, Values]) -> Scope:
         return Scope(self._formulas, self._steady.value, LoadSummary(values))

@@ -1,5 +1,6 @@
 """Applies a pack's checks to samples, windows and totals, and keeps the evidence."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -84,10 +85,11 @@ class Judge:
         if len(samples):
             notes.latest = evidence.lead_in(notes.latest, samples)
             last_ns = self.notes.usage.booked.last_ns or 0
-            is_late = samples.time_ns[-1] < last_ns <= now_ns + DAY_NS
+            is_late = samples.time_ns.item(-1) < last_ns <= now_ns + DAY_NS
             for name, values in samples.optional.items():
-                if not is_late and len(read := readings_taken(values)):
-                    self.notes.latest[name] = float(read[-1])
+                read = values if math.isfinite(values.item(-1)) else readings_taken(values)
+                if not is_late and len(read):
+                    self.notes.latest[name] = float(read.item(-1))
 
     def judge_alone(self, samples: Samples, now_ns: int) -> None:
         """Samples that are not part of the stream: they add no time, but may be an overload."""
@@ -153,6 +155,9 @@ class Judge:
         changes: list[Change] = []
         due = self.profile.screen(values).suspects(subject, values, self.notes.unknown_checks)
         due.update(self.notes.alerts.episodes)
+        checks = self.profile.pack.checks
+        if not any(subject in checks[each].spec.judges for each in due):
+            return changes
         scope = self.profile.scope(values)
         for check in self.profile.pack.checks_of(subject):
             if check.id not in due or (wanted and not wanted(check.id)):

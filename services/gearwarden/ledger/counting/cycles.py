@@ -13,7 +13,7 @@ import numpy as np
 
 from gearwarden.ledger.counting import minutes as row
 from gearwarden.ledger.counting.running_sums import Tally
-from gearwarden.load.samples import MINUTE_NS
+from gearwarden.load.samples import MINUTE_NS, extremes_of
 from gearwarden.load.summary import Floats, duty_percent
 
 CYCLE_MINUTES = 60  # the longest cycle that is recognised
@@ -35,13 +35,13 @@ class Lookback:
         members = ends[:, None] - _BACK
         exists = members >= 0
         self.members = members * exists
-        self.age = minutes.keys[ends, None] - minutes.keys[self.members]
+        self.age = minutes.keys.take(ends)[:, None] - minutes.keys.take(self.members)
         self.observed_ns = self.of(minutes.cells[row.OBSERVED_NS]) * exists
         self.newer_ns = self.observed_ns.cumsum(axis=1) - self.observed_ns
         self.inside = exists & (self.newer_ns < _CYCLE_NS)
 
     def of(self, by_minute: Floats) -> Floats:
-        return np.asarray(by_minute[self.members])
+        return by_minute.take(self.members)
 
     def least(self, amount: Floats, per: Floats) -> Floats:
         """The lowest ratio of these two sums. Time without data is left out."""
@@ -63,6 +63,20 @@ class Lookback:
         return CycleDuty(self)
 
 
+def most_duty_percent(times_ns: Any) -> float:
+    """No cycle's duty is above this, `at_least` or `brisk`. The two rows hold the moving and the
+    observed time up to each minute, from 0."""
+    if (count := times_ns.shape[1] - 1) < BRISK_MINUTES:
+        return 100
+    hour = min(count, CYCLE_MINUTES)
+    in_an_hour_ns = times_ns[0, hour:] - times_ns[0, :-hour]
+    moving_ns, observed_ns = times_ns[:, BRISK_MINUTES:] - times_ns[:, :-BRISK_MINUTES]
+    if extremes_of(observed_ns)[0] < _SHORTEST_NS:
+        return 100
+    whole = extremes_of(in_an_hour_ns)[1] / (_CYCLE_NS - _HOLES_NS)
+    return float(100 * max(whole, extremes_of(moving_ns / observed_ns)[1]))
+
+
 class CycleDuty:
     """The share of motion in the last hour by the clock, in percent."""
 
@@ -77,7 +91,7 @@ class CycleDuty:
         spanned_ns = ((back.age * recent).max(axis=1) + 1) * MINUTE_NS
         lost_ns = np.minimum(np.maximum(spanned_ns - self._observed_ns, 0), _HOLES_NS)
         self._unknown_ns = np.maximum(_CYCLE_NS - self._observed_ns - lost_ns, 0)
-        shares = np.ones_like(moving_ns)
+        shares = np.ones(moving_ns.shape)
         np.divide(moving_ns, observed_ns, out=shares, where=observed_ns >= _SHORTEST_NS)
         brisk = self.stops[:, :BRISK_MINUTES].all(axis=1)
         brisk &= back.age[:, BRISK_MINUTES - 1] < BRISK_MINUTES
@@ -101,7 +115,7 @@ class CycleDuty:
     def certain(self) -> Floats:
         """Time without data counts as rest, until the data shows a cycle that repeats."""
         stops = self.stops.sum(axis=1)
-        repeats = stops >= np.clip(self._sampled - 1, 4, _REPEATING_MINUTES)
+        repeats = stops >= np.minimum(np.maximum(self._sampled - 1, 4), _REPEATING_MINUTES)
         return np.maximum(self._percent(np.where(repeats, 1e-9, self._unknown_ns)), self.brisk)
 
     def _percent(self, resting_ns: Any) -> Floats:
