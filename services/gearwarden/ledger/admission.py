@@ -10,6 +10,7 @@ from gearwarden.ledger.calm import CalmBoundsByConverter, calm_bounds_of
 from gearwarden.ledger.correcting.resends import replace_sentinels
 from gearwarden.ledger.counting.usage import Step
 from gearwarden.ledger.counting.withdrawing import withdraw
+from gearwarden.ledger.stages import Stages, finished
 from gearwarden.ledger.suspects import Belief, Mask, Suspects, without
 from gearwarden.load.samples import DAY_NS, Frames, Samples, Stamps
 
@@ -43,6 +44,9 @@ class Admission:
         return self._calm_bounds
 
     def take(self, frames: Frames, now_ns: int) -> list[Refusal]:
+        return finished(self.taking(frames, now_ns))
+
+    def taking(self, frames: Frames, now_ns: int) -> Stages[list[Refusal]]:
         notes = self._notes
         frames, refusals = without_far_future(frames, now_ns)
         if np.count_nonzero(replaced := frames.samples.time_ns <= notes.not_before_ns):
@@ -62,12 +66,12 @@ class Admission:
         if self.suspects.kept and self.judges:
             replace_sentinels(self.suspects, samples, self.belief, self._judge, now_ns)
         if believed or not self.belief.doubts(samples):
-            return refusals + self._count(frames, None, now_ns)
+            return refusals + (yield from self._count(frames, None, now_ns))
         for run in frames.rising_runs():
             self.suspects.see_next(run.samples.time_ns)
             counted = self._usage.timeline.covers(run.samples.time_ns)
             doubts, held = self._hold(run.samples, counted)
-            refusals += self._count(without(run, doubts), held, now_ns)
+            refusals += yield from self._count(without(run, doubts), held, now_ns)
         return refusals
 
     def take_uncounted(self, samples: Samples, now_ns: int) -> int:
@@ -107,9 +111,11 @@ class Admission:
         self._judge.archive_changed = True
         return doubts, samples[new]
 
-    def _count(self, frames: Frames, held: Samples | None, now_ns: int) -> list[Refusal]:
+    def _count(self, frames: Frames, held: Samples | None, now_ns: int) -> Stages[list[Refusal]]:
         refusals, health = [], self._notes.health
-        for step in self._usage.take(frames):
+        for run in self._usage.runs_of(frames):
+            yield
+            step = yield from run
             if step.uncertain:
                 cause = (
                     "are behind the late horizon; if they are a resend, they were counted before"
@@ -120,6 +126,7 @@ class Admission:
             if len(step.samples):
                 health.follow_counted(step.samples)
             if self.judges and (len(step.samples) or len(step.window_ends_ns) or held is not None):
+                yield
                 self._judge.judge_step(step, now_ns, held)
                 held = None
         return refusals

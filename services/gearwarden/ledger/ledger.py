@@ -14,6 +14,7 @@ from gearwarden.ledger.counting.usage import Usage
 from gearwarden.ledger.health import FAULT_LASTS_NS, FAULTS
 from gearwarden.ledger.notes import Archive, LedgerNotes, ServiceRecord, day_of
 from gearwarden.ledger.profile import Profile
+from gearwarden.ledger.stages import Stages, finished
 from gearwarden.ledger.upkeep.intervals import due_alerts
 from gearwarden.ledger.upkeep.warranty import Warranty, warranty_of
 from gearwarden.load.samples import DAY_NS, MINUTE_NS, SECOND_NS, Frames, Stamps
@@ -68,11 +69,14 @@ class Ledger:
 
     def take(self, frames: Frames, now_ns: int) -> list[Refusal]:
         """Counts and judges whatever is new in the frames."""
+        return finished(self.taking(frames, now_ns))
+
+    def taking(self, frames: Frames, now_ns: int) -> Stages[list[Refusal]]:
         if not len(frames):
             return []
         self.receive(frames.samples.time_ns, now_ns)
-        refusals = self.admission.take(frames, now_ns)
-        self.review(now_ns)
+        refusals = yield from self.admission.taking(frames, now_ns)
+        yield from self.reviewing(now_ns)
         return refusals
 
     def take_signals(
@@ -114,11 +118,16 @@ class Ledger:
 
     def review(self, now_ns: int) -> None:
         """Judges the totals and the calendar, and counts readings that have waited long enough."""
+        finished(self.reviewing(now_ns))
+
+    def reviewing(self, now_ns: int) -> Stages[None]:
+        yield
         self._release(now_ns, everything=False)
         self.usage.adopt_exponent()
         if now_ns >= (self.notes.received_ns or now_ns) + STOPPED_NS:
             self.judge.judge_unfinished(now_ns)
         totals, alerts = self.usage.totals(), self.notes.alerts
+        yield
         warranty = self.warranty(totals, now_ns)
         alerts.warranty_facts, alerts.warranty_summary = warranty.facts, warranty.summary
         self.book.unshelve_due(now_ns)

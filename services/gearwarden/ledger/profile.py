@@ -20,7 +20,6 @@ from gearwarden.load.motors import resolve_motor
 from gearwarden.load.samples import SECOND_NS, Samples
 from gearwarden.load.summary import LoadSummary, Values, external_values, motor_values
 from gearwarden.rulebook.library import Library
-from gearwarden.rulebook.pack import Pack
 from gearwarden.rulebook.ranges import MISSING, Ranges, hull, range_of, size_of
 from gearwarden.rulebook.scope import Scope
 from gearwarden.rulebook.screen import Screen

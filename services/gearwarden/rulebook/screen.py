@@ -109,7 +109,9 @@ class Screen:
     ) -> set[str]:
         """The checks that may be suspect for some values within these ranges."""
         known = _KnownRanges(ranges.__getitem__, self._quantities)
-        return {each.id for each in self._limits_of(subject) if each.may_break(known, known_unknown)}
+        return {
+            each.id for each in self._limits_of(subject) if each.may_break(known, known_unknown)
+        }
 
     def ignores(self, name: str, ranges: Ranges) -> bool:
         """Whether a quantity is the same wherever these inputs lie within their ranges."""

@@ -41,7 +41,7 @@ class Lookback:
         self.inside = exists & (self.newer_ns < _CYCLE_NS)
 
     def of(self, by_minute: Floats) -> Floats:
-        return by_minute.take(self.members)
+        return np.asarray(by_minute.take(self.members))
 
     def least(self, amount: Floats, per: Floats) -> Floats:
         """The lowest ratio of these two sums. Time without data is left out."""

@@ -13,6 +13,7 @@ from gearwarden.ledger.counting.shocks import Shock, budget_shares
 from gearwarden.ledger.counting.timeline import Intervals
 from gearwarden.ledger.counting.totals import Totals
 from gearwarden.ledger.profile import Profile
+from gearwarden.ledger.stages import Stages
 from gearwarden.load.samples import MINUTE_NS
 
 
@@ -46,7 +47,7 @@ def portion_of(wear: Wear, profile: Profile) -> Portion:
 
 def portions_of(
     parts: list[Intervals], seams: Intervals, profile: Profile
-) -> tuple[Portion, Portion, Tally]:
+) -> Stages[tuple[Portion, Portion, Tally]]:
     """Of the parts that are to be booked, and of the seams that stay open; and the parts'
     spectrum. All go through NumPy together, as its cost lies more in the calls than in the size."""
     if not (every := [each for each in (*parts, seams) if len(each)]):
@@ -63,12 +64,12 @@ def portions_of(
     minutes = minutes_of_wear(wear, exponent, columns)
     buckets = buckets_of_wear(wear, minutes, exponent, profile.counts_bearing_life, columns[1])
     booked = len(minutes) - (len(keys[-1]) if len(seams) else 0)
-    return (
-        Portion(parts, minutes[:booked], buckets[:booked]),
-        # Copies, as these are kept, and a view would keep all that it is a part of.
-        Portion([seams], minutes[booked:].copy(), buckets[booked:].copy()),
-        spectrum.spectrum_of(wear, profile.typical_torque_nm, count - len(seams)),
-    )
+    loads = spectrum.spectrum_of(wear, profile.typical_torque_nm, count - len(seams))
+    del wear  # it is large, and other axes are at work during the pause
+    yield
+    # Copies, as these are kept, and a view would keep all that it is a part of.
+    still_open = Portion([seams], minutes[booked:].copy(), buckets[booked:].copy())
+    return Portion(parts, minutes[:booked], buckets[:booked]), still_open, loads
 
 
 def add_shocks(totals: Totals, shocks: list[Shock], profile: Profile) -> list[Tally]:

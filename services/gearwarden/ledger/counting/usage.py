@@ -1,6 +1,6 @@
 """What an axis has carried: the totals that depend on event time alone."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +23,7 @@ from gearwarden.ledger.counting.timeline import Intervals, Mask, Timeline, Timel
 from gearwarden.ledger.counting.totals import Totals as Totals
 from gearwarden.ledger.counting.windows import WINDOW_MINUTES, Windows, window_damage
 from gearwarden.ledger.profile import Profile
+from gearwarden.ledger.stages import Stages, finished
 from gearwarden.load.samples import MINUTE_NS, Frames, Samples, Stamps
 from gearwarden.load.summary import Floats, Values
 
@@ -69,6 +70,10 @@ class Usage:
         self._standing: tuple[Totals, Tally] | None = None
 
     def take(self, frames: Frames) -> Iterator[Step]:
+        return (finished(run) for run in self.runs_of(frames))
+
+    def runs_of(self, frames: Frames) -> Iterator[Stages[Step]]:
+        """Each must be finished before the next is begun."""
         self.adopt_exponent()
         if not (whole := is_readable(frames.samples)):
             for buckets in new_drops(frames, self.timeline, self.notes.dropped_ranges):
@@ -151,9 +156,15 @@ class Usage:
 
     def book(self, parts: list[Intervals], *extremes: Tally) -> None:
         """Adds intervals, each part in time order, to the totals and the history."""
+        finished(self._book(parts, extremes))
+
+    def _book(self, parts: list[Intervals], extremes: Sequence[Tally]) -> Stages[None]:
         profile, notes, timeline = self.profile, self.notes, self.timeline
-        parts = [part for part in parts if len(part)]
-        portion, seams, loads = portions_of(parts, timeline.unbooked(profile.max_gap_ns), profile)
+        parts, unbooked = (
+            [each for each in parts if len(each)],
+            timeline.unbooked(profile.max_gap_ns),
+        )
+        portion, seams, loads = yield from portions_of(parts, unbooked, profile)
         portion.add_to(notes.booked, profile.life_exponent)
         self.minutes = self.minutes.updated(portion.minutes.plus(*extremes))
         self.spectrum = self.spectrum.updated(loads)
@@ -205,11 +216,12 @@ class Usage:
             self._standing, self._recent = (totals, damage), None
         return self._standing
 
-    def _take_run(self, run: Frames, readable: bool) -> Step:
+    def _take_run(self, run: Frames, readable: bool) -> Stages[Step]:
         samples, timeline, gap_ns = run.samples, self.timeline, self.profile.max_gap_ns
         end_ns, closed_until_ns = samples.time_ns.item(-1), self.notes.timeline.closed_until_ns
         newest_ns = timeline.last_ns.item(-1) if len(timeline.last_ns) else -1
         fresh, inner = timeline.admit(samples.time_ns, self.held_by(samples), run.frame_of, gap_ns)
+        yield
         step = Step(samples, np.empty(0, np.int64), {}, None, None, newest_ns)
         if fresh is not None or not readable:
             good = np.isfinite(samples.speed_rpm)
@@ -221,13 +233,18 @@ class Usage:
             if fresh is not None and not fresh.any():
                 return step
         extremes = [self._take_samples(samples)] if len(samples) else []
+        yield
 
         # How far the stream has come. A lone stamp, which may be a wild one, does not move it.
         reached_ns = inner.start_ns.item(-1) if len(inner) else -1
         if (position_ns := timeline.latest_seam_ns(reached_ns, end_ns, gap_ns)) < 0:
             position_ns = min(end_ns, self.notes.booked.last_ns or end_ns)
-        self.book([inner, timeline.seal(position_ns, gap_ns)], *extremes)
+        sealed = timeline.seal(position_ns, gap_ns)
+        yield
+        yield from self._book([inner, sealed], extremes)
+        yield
         self._add_windows(step, end_ns // MINUTE_NS)
+        yield
         if retiring := minute_windows.retiring(self.minutes, position_ns):
             self._retire(*retiring)
         self.history.shed(position_ns // MINUTE_NS)

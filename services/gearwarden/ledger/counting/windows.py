@@ -54,7 +54,9 @@ class Windows:
             values = means_of(cells, life_exponent) | figures_of(cells)
             values["duty_percent"] = duty_percent(cells[row.MOVING_NS], observed_ns)
             values["busiest_duty_percent"] = back.duty.certain
-        values["longest_run_s"] = np.maximum.reduce(runs_s.take(self._members) * self._inside, axis=1)
+        values["longest_run_s"] = np.maximum.reduce(
+            runs_s.take(self._members) * self._inside, axis=1
+        )
         values["largest_swing_deg"] = self._largest_swing_deg(young)
         values["window_observed_s"] = observed_ns / SECOND_NS
         values["torque_range_nm"] = cells[row.HIGH_TORQUE] + cells[row.LOW_TORQUE]
