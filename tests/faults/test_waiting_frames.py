@@ -109,6 +109,14 @@ def test_a_removed_axis_keeps_them(site, axis_id):
     assert old.sample_count == 3 * SAMPLES
 
 
+def test_a_new_scale_leaves_them_as_sent_and_screens_the_next_frame(site, axis_id):
+    let_wait(site, site.worker, axis_id, range(3))
+    register(site, axis_id, conversion={"torque": {"scale": OVERLOAD_NM / 100}})
+    assert (site.axis(axis_id).sample_count, site.axis(axis_id).peak_torque_nm) == (30, 100)
+    site.produce([calm.frame(axis_id, 3)], axis_id)
+    eventually(lambda: "momentary_torque" in alerts_of(site, axis_id))
+
+
 def test_an_axis_whose_frames_wait_is_not_silent_until_they_stop(site):
     axis_id = register(site, unique("axis"), silent_after_s=2)
     sent, last_s, longest_pause_s = 0, time.monotonic(), 0

@@ -28,6 +28,8 @@ class Member:
         member = self
 
         class Watched(BatchConsumer):
+            fetch_min_bytes = 2
+
             async def perform_seek(self):
                 member.seeks_asked += 1
                 await super().perform_seek()
@@ -69,6 +71,7 @@ def member(servers):
 def test_the_fetcher_takes_the_options_that_faust_does_not_offer(member):
     found = member.ask(lambda c: (c._fetcher._fetch_max_wait_ms, c._fetcher._isolation_level))
     assert found == (100, 1)  # 1 is READ_COMMITTED in Kafka's protocol
+    assert member.ask(lambda c: c._fetcher._fetch_min_bytes) == 2
 
 
 def test_faust_runs_no_producer_and_makes_no_folder(member):
@@ -81,6 +84,21 @@ def test_our_loop_takes_the_place_of_fausts_and_fetches_in_the_clients_thread(me
     member.send(b"first")
     eventually(lambda: member.values == [b"first"])
     assert member.ask(lambda _: asyncio.get_running_loop()) is not member.plant._loop
+
+
+def test_one_request_gives_the_offsets_that_the_client_gives_one_by_one(member):
+    async def both(client):
+        ours = sorted(client.assignment())
+        asked = [*ours, ours[0]._replace(topic=member.plant.settings.alerts_topic)]
+        return await internals.committed_offsets(client, asked), [
+            await client.committed(each) for each in asked
+        ]
+
+    member.send(b"second")
+    eventually(lambda: sum(member.consumer.committed.values()) == len(member.values) > 0)
+    together, one_by_one = member.plant.call(member.consumer.with_client(both, 30))
+    assert together == one_by_one
+    assert (any(together), together[-1]) == (True, None)
 
 
 def test_a_call_that_hangs_holds_up_no_other(member):

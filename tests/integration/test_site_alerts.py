@@ -10,6 +10,7 @@ from redis import Redis
 
 from gearwarden.broker.dead_letters import FIRST_STAMP_HEADER, DeadLetter
 from gearwarden.doctor import redis_rights
+from gearwarden.intake.messages.gathering import numbers_of
 from gearwarden.monitor import alarms, counter, letter_post
 from gearwarden.monitor.ledger_places import LedgerPlaces
 from gearwarden.monitor.places import PlaceLostError, Standing
@@ -132,7 +133,7 @@ def test_a_message_that_breaks_the_counting_takes_no_other_with_it(site, monkeyp
 
     def breaking(ledger, arrivals, now_ns):
         refusals = real(ledger, arrivals, now_ns)
-        if {3, 17} & {number for number, _ in arrivals}:
+        if {3, 17} & {number for each in arrivals for number in numbers_of(*each)}:
             raise RuntimeError("a fault for the test")
         return refusals
 

@@ -5,11 +5,11 @@ tests/integration/test_internals.py tries each assumption, so run it before taki
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from typing import Any, TypeVar, cast
 
 import faust
-from aiokafka import AIOKafkaConsumer
+from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.conn import create_conn
 from aiokafka.errors import KafkaError, for_code
 from aiokafka.protocol.fetch import FetchRequest
@@ -134,6 +134,12 @@ class SteeredConsumer(driver.Consumer):
 
     async def _drain_messages(self, fetcher: Any) -> None:
         await self.keep_fetching(lambda: self.should_stop or fetcher.should_stop)
+
+
+async def committed_offsets(client: Any, partitions: Sequence[TopicPartition]) -> list[int | None]:
+    """As the client's own `committed` gives them, but in one request."""
+    found = await client._coordinator.fetch_committed_offsets(partitions) if partitions else {}
+    return [found[p].offset if p in found and found[p].offset >= 0 else None for p in partitions]
 
 
 def send_once(producer: Any, in_time: Callable[[], bool]) -> None:

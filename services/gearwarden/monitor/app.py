@@ -135,6 +135,10 @@ class Monitor:
         """For a subclass whose messages wait before they are counted: how far it has taken them."""
         return {}
 
+    def _go_back(self) -> None:
+        """What was counted has been lost in part, and must be fetched again."""
+        self._consumer.lose_place()
+
     async def _run(self) -> None:
         self._app.add_future(self._app.start())
         await self._app.wait()
@@ -177,7 +181,7 @@ class Monitor:
         try:
             await consumer.places.keep(offsets)
         except PlaceLostError:
-            consumer.lose_place()
+            self._go_back()
             return
         if batch.epoch == consumer.epoch:
             self._commit_refused = not await consumer.commit_offsets(offsets)

@@ -16,7 +16,9 @@ from gearwarden.errors import GearwardenError
 from gearwarden.intake.formats.mapping import Mapping
 from gearwarden.intake.live import take_pieces
 from gearwarden.intake.lookout import Lookout
+from gearwarden.intake.messages.batches import plain_runs
 from gearwarden.intake.messages.dispatch import Intake
+from gearwarden.intake.messages.gathering import apart, numbers_of
 from gearwarden.intake.messages.piece import Message, Piece, Unusable
 from gearwarden.ledger import stored
 from gearwarden.ledger.ledger import Ledger
@@ -33,6 +35,7 @@ from gearwarden.store.presence import Heartbeat
 from gearwarden.store.store import Store
 
 _AXES_IN_WRITE = 64
+_MESSAGES_IN_RUN = 10_000  # of plain JSON, which are decoded without a break
 _MOST_DETAILS = 5
 _MOST_SPLITS = 40  # for an axis in a fold, as all of its messages may be at fault
 _NO_REDIS = "Redis cannot be used"
@@ -118,10 +121,17 @@ class Counter:
             axes := await until_done(self._store.directory.axes, REDIS_FAULTS, _NO_REDIS)
         )
         decoded, breath = Decoded(axes), Breath()
-        for number, record in enumerate(records, first):
-            self._decode_one(number, record, decoded)
-            if breath.is_due():
-                self._report.steps += 1
+        for start in range(0, len(records), _MESSAGES_IN_RUN):
+            some, number = records[start : start + _MESSAGES_IN_RUN], first + start
+            for low, high, arrivals in plain_runs(self._intake, some, number):
+                for arrival in arrivals or ():
+                    decoded.arrivals[arrival[1].axis_id].append(arrival)
+                for index in range(low, high if arrivals is None else low):
+                    self._decode_one(number + index, some[index], decoded)
+                    if breath.is_due():
+                        self._report.steps += 1
+                        await breath.take()
+            if start + _MESSAGES_IN_RUN < len(records):
                 await breath.take()
         return decoded
 
@@ -240,7 +250,8 @@ class Counter:
                 if axis_id not in fold.splits:
                     log.exception("Telemetry of %r could not be counted", axis_id)
                 reason, detail = "internal_error", repr(error)
-        return _Applied([Rejection(number, reason, detail, axis_id) for number, _ in arrivals])
+        numbers = (number for arrival in arrivals for number in numbers_of(*arrival))
+        return _Applied([Rejection(number, reason, detail, axis_id) for number in numbers])
 
     async def reject(self, records: list[Any], rejections: list[Rejection], first: int = 0) -> None:
         """Returns once the dead letters are safe."""
@@ -263,10 +274,10 @@ def _date_back(ledger: Ledger, heard_ns: int, now_ns: int) -> None:
 def _split(axis_id: str, fold: Fold, rejected: list[Rejection]) -> bool:
     """After an error that nothing expects, the axis's messages are tried in halves, so that the
     one at fault does not take the others with it."""
-    arrivals, splits = fold.waiting[axis_id], fold.splits.get(axis_id, 0)
-    if rejected[0].reason != "internal_error" or len(arrivals) == 1 or splits >= _MOST_SPLITS:
+    splits = fold.splits.get(axis_id, 0)
+    if rejected[0].reason != "internal_error" or len(rejected) == 1 or splits >= _MOST_SPLITS:
         return False
-    fold.splits[axis_id] = splits + 1
+    arrivals, fold.splits[axis_id] = apart(fold.waiting[axis_id]), splits + 1
     fold.waiting[axis_id] = arrivals[: len(arrivals) // 2]
     fold.put_off.setdefault(axis_id, []).append(arrivals[len(arrivals) // 2 :])
     return True

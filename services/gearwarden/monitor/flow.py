@@ -52,7 +52,7 @@ class Flow:
         self._taken: dict[TopicPartition, int] = {}
         self._urgent, self._stirred, self._to_commit = (asyncio.Event() for _ in range(3))
         self._progress = asyncio.Event()
-        self._alerting = False
+        self._screening = self._alerting = False  # other folds give way to either
 
     def tasks(self) -> list[Coroutine[Any, Any, None]]:
         return [self._keep_folding_urgent(), self._keep_folding(), self._keep_committing()]
@@ -68,7 +68,7 @@ class Flow:
         self.follow(batch.epoch)
         if batch.epoch != self._epoch:
             return
-        room, self._report.holding = self._room, True
+        room, self._report.holding, self._screening = self._room, True, True
         self._pace.hear(now_s := time.monotonic())
         receipt = room.receive(list(batch.records), batch.next_offsets, batch.size_bytes, now_s)
         decoded = await self._counter.decode(receipt.records, receipt.first)
@@ -89,6 +89,7 @@ class Flow:
             for axis_id in some:
                 self._screen(room, axis_id, decoded.arrivals[axis_id], receipt, decoded.shared)
         receipt.holds -= 1
+        self._screening = False
         if room is self._room:
             self._taken |= batch.next_offsets
         self._report.batches += 1
@@ -136,6 +137,7 @@ class Flow:
         self._pace.draining = True
         self._stirred.set()
         await self._until(lambda: not self._room.receipts)
+        self._pace.draining = False
 
     @property
     def _most_bytes(self) -> int:
@@ -182,7 +184,7 @@ class Flow:
                 self._alerting = False
 
     async def _keep_folding(self) -> None:
-        loop, breath = asyncio.get_running_loop(), Breath(lambda: self._alerting)
+        loop, breath = asyncio.get_running_loop(), Breath(lambda: self._screening or self._alerting)
         while True:
             self._stirred.clear()
             room, full = self._room, self._room.size_bytes > _FULL * self._most_bytes
@@ -198,20 +200,19 @@ class Flow:
 
     async def _fold(self, axis_ids: list[str], breath: Breath) -> None:
         """If the worker dies after this, the messages come again, and add nothing."""
-        room = self._room
+        room, began_s = self._room, time.monotonic()
         called = room.call_up(axis_ids)
+        waited_s = began_s - min(waiter.receipt.at_s for waiter in called.values())
         self._in_use |= dict.fromkeys(called, True)
         fold = Fold(
             {axis_id: waiter.arrivals for axis_id, waiter in called.items()},
             {axis_id: waiter.heard_ns for axis_id, waiter in called.items()},
             breath,
-            round(
-                (time.monotonic() - min(w.receipt.at_s for w in called.values())) * _NEXT_FOLD_NS
-            ),
+            round(waited_s * _NEXT_FOLD_NS),
         )
         await self._counter.fold(fold)
         room.dismiss(called, fold.rejections)
-        self._pace.spend(fold.cpu_s, len(called))
+        self._pace.spend(len(called), fold.cpu_s, time.monotonic() - began_s)
         for axis_id in called:
             self._lookouts.pop(axis_id, None)
             if self._in_use.pop(axis_id) and axis_id in fold.lookouts:

@@ -1,6 +1,6 @@
 """The worker's member of the consumer group, which hands each fetch to a Flow as it comes."""
 
-from collections.abc import Callable, Coroutine
+from collections.abc import Coroutine
 from typing import Any
 
 from aiokafka import TopicPartition
@@ -24,12 +24,17 @@ _TURN_BYTES, _TURN_MESSAGES = 128 << 20, 200_000
 class FlowConsumer(BatchConsumer):
     # A fetch costs as much as twenty frames, so the broker is asked to gather some.
     fetch_min_bytes = 512 << 10
-    on_new_place: Callable[[int], None]
+    flow: Flow
     _turn_used = 0.0
 
     def forget(self) -> None:
         super().forget()
-        self.on_new_place(self.epoch)
+        self.flow.follow(self.epoch)
+
+    async def _take_place(self) -> None:
+        if self._overshot:  # Kafka may no longer have what waits here
+            await self.flow.drain()
+        await super()._take_place()
 
     async def gather(self) -> Batch:
         await self.add_one_fetch(batch := Batch())
@@ -52,7 +57,7 @@ class FlowMonitor(Monitor):
         self._flow = Flow(
             counter, report, self._commit, lambda: consumer.behind and consumer.placed
         )
-        consumer.on_new_place = self._flow.follow
+        consumer.flow = self._flow
 
     async def run(self) -> BaseException | None:
         try:
@@ -69,6 +74,11 @@ class FlowMonitor(Monitor):
     async def _finish(self) -> None:
         await super()._finish()
         await self._flow.drain()
+
+    def _go_back(self) -> None:
+        super()._go_back()
+        # At once, or what waits would be folded before the older messages that were lost.
+        self._flow.follow(self._consumer.epoch + 1)
 
     def _in_hand(self) -> dict[TopicPartition, int]:
         return self._flow.in_hand(self._consumer.epoch)

@@ -24,6 +24,8 @@ LONG_BACKLOG_S = 1.0
 SETTLING_S = 2.0
 SHORTEST_QUIET_S, _LONGEST_PAUSE_S = 0.2, 10.0
 _MOST_AXES_IN_WRITE = 64
+_LONGEST_FOLD_S = 0.05  # more than that is an outage, and says nothing of the next
+_CAUTION = 1.5  # as the next folds may take longer
 # An alert waits for a write that has its own axis in it, so those are kept short.
 _WRITE_EVERY_S, _WRITE_IN_BACKLOG_EVERY_S = 0.025, 0.1
 
@@ -32,7 +34,7 @@ class Pace:
     """It has no clock of its own: callers say what time it is."""
 
     def __init__(self, now_s: float) -> None:
-        self.fold_s = 0.002  # what one has cost of late
+        self.fold_s = 0.002  # how long one has taken of late, with its share of the write
         self.draining = False
         self._saved_s, self._saved_at_s = MOST_SAVED_S, now_s
         self._settled_at_s = now_s + SETTLING_S
@@ -61,8 +63,9 @@ class Pace:
         if len(self._active[0]) <= SMALL_FLEET:
             self._active[0].update(axis_ids)
 
-    def spend(self, cpu_s: float, folds: int) -> None:
-        self.fold_s += (cpu_s / folds - self.fold_s) * min(folds / _MOST_AXES_IN_WRITE, 1)
+    def spend(self, folds: int, cpu_s: float, taken_s: float) -> None:
+        each_s = min(taken_s / folds, _LONGEST_FOLD_S)
+        self.fold_s += (each_s - self.fold_s) * min(folds / _MOST_AXES_IN_WRITE, 1)
         self._saved_s = max(self._saved_s - cpu_s, -2 * LONGEST_WAIT_S * BUDGET)
 
     def urgent(self, room: WaitingRoom) -> list[str]:
@@ -88,7 +91,8 @@ class Pace:
         return self._some(room.free(each for each in candidates if each not in urgent), every_s)
 
     def _some(self, axis_ids: Iterator[str], lasting_s: float) -> list[str]:
-        most = min(math.ceil(lasting_s / max(self.fold_s, 1e-6)), _MOST_AXES_IN_WRITE)
+        # With too few, the write would be most of the time, and make them fewer still.
+        most = min(max(math.ceil(lasting_s / self.fold_s), 8), _MOST_AXES_IN_WRITE)
         return list(dict.fromkeys(itertools.islice(axis_ids, most)))
 
     def _follow(self, now_s: float, behind: bool) -> None:
@@ -105,8 +109,7 @@ class Pace:
         """Those that came up to this time must be folded now, or they or later ones are late."""
         stride = _MOST_AXES_IN_WRITE
         for n, waiter in enumerate(itertools.islice(room.waiters.values(), 0, None, stride)):
-            # Folds share the core with fetches, and take longer than their own CPU time.
-            if now_s + 2 * n * stride * self.fold_s >= waiter.receipt.at_s + LONGEST_WAIT_S:
+            if now_s + _CAUTION * n * stride * self.fold_s >= waiter.receipt.at_s + LONGEST_WAIT_S:
                 oldest_s = next(iter(room.waiters.values())).receipt.at_s
                 self._along_to_s = max(self._along_to_s, oldest_s + _ALONG_S * (n == 0))
                 break

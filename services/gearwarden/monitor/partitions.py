@@ -8,6 +8,7 @@ from typing import Any
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import CorruptRecordException, KafkaError, OffsetOutOfRangeError
 
+from gearwarden.broker.internals import committed_offsets
 from gearwarden.monitor.places import Offsets, Standing
 
 _WARY_S = 2
@@ -97,7 +98,7 @@ async def standings(client: AIOKafkaConsumer, refused: Set[TopicPartition]) -> l
     """`refused` are those in which the broker has said that our place does not exist."""
     ours = sorted(client.assignment())
     starts = await client.beginning_offsets(ours) if ours else {}
-    committed = await asyncio.gather(*map(client.committed, ours))
+    committed = await committed_offsets(client, ours)
     return [
         # A place that has not been deleted, and does not exist, lies beyond the end.
         Standing(p, offset, starts[p], overshot=p in refused and (offset or 0) >= starts[p])
@@ -127,7 +128,7 @@ async def progress(client: AIOKafkaConsumer) -> dict[TopicPartition, Progress]:
         await asyncio.gather(*(client.committed(TopicPartition(each, 0)) for each in topics[:1]))
         return {}
     starts, ends = await client.beginning_offsets(ours), await client.end_offsets(ours)
-    committed = await asyncio.gather(*map(client.committed, ours))
+    committed = await committed_offsets(client, ours)
     return {
         # Tansu gives the start of the last batch as the end; a fetch tells the true one.
         p: Progress(n, starts[p], max(ends[p], _readable_end(client, p) or 0), client.highwater(p))

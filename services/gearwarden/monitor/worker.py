@@ -82,15 +82,23 @@ async def _keep_consuming(
 
 
 async def _keep_beating(store: Store, report: Heartbeat, watchdog: Watchdog) -> None:
+    async def beat() -> None:
+        report.rules_rejected = store.rules.rejected
+        try:
+            await store.presence.beat(report)
+            watchdog.store_trouble = ""
+        except REDIS_FAULTS as error:
+            watchdog.store_trouble = f"Redis cannot be used: {error}"
+
     try:
         while True:
-            report.rules_rejected = store.rules.rejected
-            try:
-                await store.presence.beat(report)
-                watchdog.store_trouble = ""
-            except REDIS_FAULTS as error:
-                watchdog.store_trouble = f"Redis cannot be used: {error}"
+            await beat()
             await asyncio.sleep(HEARTBEAT_S / 2)
     finally:
+        # Until the last waiting message is counted, a change of its axis must know to ask for it.
+        while report.holding:
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(beat(), 1)
+            await asyncio.sleep(HEARTBEAT_S / 10)
         with contextlib.suppress(TimeoutError, *REDIS_FAULTS):
             await asyncio.wait_for(store.presence.leave(report.worker), 1)

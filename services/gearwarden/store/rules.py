@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import os
 from pathlib import Path
 
 from gearwarden import datafiles
@@ -104,7 +105,10 @@ class Rules:
 def _state_of_files() -> object:
     try:
         roots = datafiles.folders("catalog") + datafiles.folders("rules")
-        paths = [p for root in roots for p in root.rglob("*") if p.suffix in (".yaml", ".csv")]
-        return {path: (stat.st_mtime_ns, stat.st_size) for path in paths if (stat := path.stat())}
+        # Plain strings, as this runs all the time and Path objects would be most of its cost.
+        folders = (each for root in roots for each in os.walk(root))
+        paths = (f"{at}/{name}" for at, _, names in folders for name in names)
+        stats = {path: os.stat(path) for path in paths if path.endswith((".yaml", ".csv"))}
+        return {path: (stat.st_mtime_ns, stat.st_size) for path, stat in stats.items()}
     except (GearwardenError, OSError) as error:
         return str(error)

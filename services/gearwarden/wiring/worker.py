@@ -1,5 +1,6 @@
 """A worker, with the probes by which an orchestrator watches it."""
 
+import gc
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
@@ -17,6 +18,9 @@ from gearwarden.web.probes import alive, readiness
 async def run_probed_worker(settings: Settings) -> None:
     """Until it is cancelled."""
     kafka_context(settings)  # a bad file stops the worker now, and not at its first connection
+    # Ledgers and waiting messages are many objects without cycles. At Python's own pace, looking
+    # for cycles among them would cost as much as decoding, and each full look delays alerts.
+    gc.set_threshold(20_000, 10, 20)
     report = Heartbeat()
 
     def fault() -> str:

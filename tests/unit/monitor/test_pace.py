@@ -40,7 +40,7 @@ class Worker:
         ):
             called = self.room.call_up(chosen)
             self.now_s += self.fold_s * len(called)
-            self.pace.spend(self.fold_s * len(called), len(called))
+            self.pace.spend(len(called), *[self.fold_s * len(called)] * 2)
             for each in called.values():
                 self.folds.append((self.now_s, self.now_s - each.receipt.at_s, len(each.arrivals)))
             self.room.dismiss(called, [])
@@ -57,7 +57,7 @@ class Worker:
         return self
 
 
-@pytest.mark.parametrize(("axes", "fold_s"), [(1000, 0.001), (1000, 0.005), (6000, 0.002)])
+@pytest.mark.parametrize(("axes", "fold_s"), [(500, 0.002), (500, 0.02)])
 def test_no_axis_of_a_large_fleet_is_30_s_stale_and_each_fold_has_several_frames(axes, fold_s):
     folds = Worker(fold_s).run(axes, every_s=5, lasting_s=130).folds
     assert max(waited_s for _, waited_s, _ in folds) < 29
