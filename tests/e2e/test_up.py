@@ -22,6 +22,7 @@ from gearwarden.local.supervisor import LONGEST_COUNTING_S
 from gearwarden.v1.fleet_pb2 import ListAxesRequest
 from tests.support import manual
 from tests.support.sources import register
+from tests.support.sizing import write_files
 from tests.support.tools import require_tool
 from tests.support.up import Up
 from tests.support.waiting import eventually
@@ -50,6 +51,14 @@ def running(tmp_path_factory):
 def seconds(first_s, last_s, torque_nm=100):
     times = list(range(first_s, last_s + 1))
     return {"time": times, "speed_rpm": [15] * len(times), "torque_nm": torque_nm}
+
+
+def shell(up, script, folder):
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    options = {"cwd": folder, "env": os.environ | up.environment | path, "timeout": 120}
+    done = subprocess.run(["sh", "-ec", script], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
 def letters(up):
@@ -166,11 +175,33 @@ def test_the_demo_through_a_kill_9_a_ctrl_c_a_cut_file_and_a_restore(up):
 def test_a_sample_typed_into_kcat_as_the_docs_show_reaches_its_ledger(running):
     require_tool("kcat")
     up = running
-    script = manual.blocks(manual.page("telemetry.md"), "sh")[0]
-    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    environment = os.environ | up.environment | path
-    subprocess.run(["sh", "-ec", script], cwd=manual.ROOT, env=environment, check=True, timeout=120)
+    shell(up, manual.blocks(manual.page("telemetry.md"), "sh")[0], manual.ROOT)
     eventually(lambda: up.axis("cell4.robot2.j2").peak_torque_nm == 640)
+
+
+def test_the_tutorial_leads_to_a_monitored_robot_and_through_its_collision(running, tmp_path):
+    up, text = running, manual.page("tutorial.md")
+    write_files(tmp_path, manual.named_files(text))
+    (tmp_path / "examples").symlink_to(manual.ROOT / "examples")
+    seeing, adding, crashing, handling, recording = manual.blocks(text, "sh")
+
+    def step(script, *expected):
+        """A reader is slower than a worker, so the last line may be asked again."""
+        *first, last = script.splitlines()
+        shell(up, "\n".join(first), tmp_path)
+        eventually(lambda: all(re.search(e, shell(up, last, tmp_path)) for e in expected))
+
+    step(seeing, r"(?s)J1Speed.*J3Torque")
+    step(adding, r"(?s)(cell4\.j[123] .*?good.*){3}")
+    assert [list(up.axis(f"cell4.j{n}").alerts) for n in (1, 2, 3)] == [[], [], []]
+    step(crashing, r"(?s)Collision.*2 axes")
+    assert up.axis("cell4.j2").peak_torque_nm == 4400
+    # The RA Series rating table allows an RA-80E 3,920 Nm.
+    eventually(lambda: any(a.limit == 3920 for a in up.axis("cell4.j2").alerts))
+    step(handling, r"(?s)cell4\.j2 +Inspect.*cell4\.j3 +Inspect")
+    shell(up, recording, tmp_path)
+    assert "Inspect" not in shell(up, handling.splitlines()[-1], tmp_path)
+    assert "Backlash unchanged" in (tmp_path / "dossier.html").read_text(encoding="utf-8")
 
 
 def test_a_taken_port_is_named_with_its_option(up):
