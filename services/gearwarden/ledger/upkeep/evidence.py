@@ -1,5 +1,6 @@
 """The record of each excursion outside the ratings, to show a vendor."""
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -116,11 +117,12 @@ def complete_traces(excursions: list[Excursion], notes: EvidenceNotes, samples: 
 
 def lead_in(before: list[Point], samples: Samples) -> list[Point]:
     """What an excursion that began just after these samples would start its waveform with."""
+    samples = Samples(samples.time_ns, samples.speed_rpm, samples.torque_nm)
     latest = (before + points(samples[-SAMPLES_BEFORE:]))[-SAMPLES_BEFORE:]
     from_ns = (latest[-1][0] - _BEFORE_NS) // _SLOT_BEFORE_NS * _SLOT_BEFORE_NS
     if latest[0][0] <= from_ns:
         return latest
-    recent = samples[int(np.searchsorted(samples.time_ns, from_ns)) : -SAMPLES_BEFORE]
+    recent = samples[samples.time_ns.searchsorted(from_ns) : -SAMPLES_BEFORE]
     earlier = [point for point in before if from_ns <= point[0] < latest[0][0]]
     return _highest(earlier, recent, _SLOT_BEFORE_NS) + latest
 
@@ -135,11 +137,9 @@ def _follow_on(after: list[Point], samples: Samples, start_ns: int) -> list[Poin
 def _highest(known: list[Point], samples: Samples, slot_ns: int) -> list[Point]:
     """The point with the highest torque in each slot of time."""
     if len(samples) > 20:
-        slots, size_nm = samples.time_ns // slot_ns, np.abs(samples.torque_nm)
-        starts = run_starts(slots)
-        highest_nm = np.fmax.reduceat(size_nm, starts).repeat(np.diff(starts, append=len(slots)))
-        tops = np.flatnonzero(size_nm == highest_nm)
-        samples = samples[tops[run_starts(slots[tops])]]
+        size_nm = np.fmax(np.abs(samples.torque_nm), -1)
+        edges = itertools.pairwise([*run_starts(samples.time_ns // slot_ns).tolist(), len(size_nm)])
+        samples = samples[np.array([start + size_nm[start:end].argmax() for start, end in edges])]
     best: dict[int, Point] = {}
     for point in known + points(samples):
         if abs(point[2]) > abs(best.setdefault(slot := point[0] // slot_ns, point)[2]):
