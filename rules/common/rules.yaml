@@ -26,7 +26,7 @@ figures:
     unit: Nm
     about: Ask the vendor for the limit in an emergency stop.
   efficiency_factor:
-    about: The share of efficiency_percent that is left after losses which the catalogue omits.
+    about: The share of efficiency_percent that is left after losses which the catalog omits.
   grease_fill_cc:
     unit: cc
     about: It is the grease that one regreasing takes, as this reducer is mounted. The plan adds it up.
@@ -68,7 +68,7 @@ checks:
   # What a duty leaves unsaid, and limits that the user sets
 
   - id: rated_life
-    title: The vendor's rated life, as the duty requires none
+    title: Life against the vendor's rated life
     watched_as: life_used
     when: not given(required_life_h)
     demand: rated_life_h
@@ -76,7 +76,10 @@ checks:
     severity: warn
     unit: h
     source: the vendor's life formula
-    advice: State required_life if a shorter one will do, or take the next size.
+    message: The life is {limit}, less than the vendor's rated life of {demand}.
+    advice: >-
+      The duty states no required life. If a shorter life will do, enter it as required_life.
+      Otherwise take the next size.
 
   # Only SEJIN limits a static torque, to the rated one. Warning of it for all is Gearwarden's choice.
   - id: held_torque
@@ -92,7 +95,7 @@ checks:
     advice: Ask the vendor, hold the load with a brake beyond the reducer, or take the next size.
 
   - id: nominal_ratio
-    title: Distance from the ratio of the quick selection
+    title: Deviation from the quick selection's ratio
     when: given(nominal_ratio)
     demand: 100 * abs(motor_ratio / nominal_ratio - 1)
     limit: 15
@@ -122,7 +125,7 @@ checks:
   # A measured load in place of a duty. These thresholds are Gearwarden's choice.
 
   - id: recorded_time
-    title: Time that a record needs to show a duty
+    title: Length of the recording
     when: given(recorded_s)
     demand: 300
     limit: recorded_s
@@ -130,10 +133,11 @@ checks:
     sizes: false
     unit: s
     source: sizing from a measured load
-    advice: The verdict holds only if the record is a whole cycle with its pauses. Record for longer.
+    message: The recording lasts {limit}. At least {demand} are needed to judge the duty.
+    advice: The verdict holds only if it covers a whole cycle with its pauses. Record for longer.
 
   - id: recorded_motion
-    title: Motion that a record needs to show a load
+    title: Motion in the recording
     when: given(recorded_moving_s)
     demand: 30
     limit: recorded_moving_s
@@ -141,10 +145,12 @@ checks:
     sizes: false
     unit: s
     source: sizing from a measured load
-    advice: The verdict holds only if the record has the heaviest move. Record more of the work.
+    message: >-
+      The axis moves for {limit} of the recording. At least {demand} are needed to judge the load.
+    advice: The verdict holds only if it includes the heaviest move. Record more of the work.
 
   - id: recorded_sampling
-    title: Typical change of speed from one recorded sample to the next
+    title: Sampling rate of the recording
     when: given(recorded_s)
     demand: recorded_step_percent
     limit: 50
@@ -152,27 +158,32 @@ checks:
     sizes: false
     unit: "%"
     source: sizing from a measured load
+    message: >-
+      The speed typically changes by {demand} from one sample to the next. Up to {limit} is
+      acceptable.
     advice: >-
       The samples are too far apart for this motion, so the true peaks may be far higher. Record at
       least ten samples in each move.
 
   - id: recorded_shocks
-    title: Recorded shocks above the acceleration limit
+    title: Shocks in the recording
     when: given(recorded_s)
     demand: default(recorded_shocks, 0)
     limit: 0
     severity: warn
     sizes: false
     source: sizing from a measured load
+    message: >-
+      Shocks above the acceleration torque limit in the recording: {demand}.
     advice: >-
-      They are judged as emergency stops that go on at this rate. If they are part of the work,
-      take a frame whose acceleration limit is above them.
+      They are judged as emergency stops that keep happening at this rate. If they are part of the
+      normal work, take a frame whose acceleration limit is above them.
 
   # An axis against its design duty. Each limit is the most that the design cycle itself can
   # reach, wherever in it the window or the ledger starts; the margins are Gearwarden's choice.
 
   - id: design_wear
-    title: Wear in ten minutes against the design's hardest ten
+    title: Wear in ten minutes, compared with the design duty
     judges: [window]
     when: given(design_window_fatigue)
     demand: >-
@@ -189,7 +200,7 @@ checks:
 
   # Catches a long cycle whose pauses have shrunk, which no window can tell from its hardest part.
   - id: design_total_wear
-    title: Wear so far against the design's
+    title: Total wear, compared with the design duty
     judges: [ledger]
     when: given(design_fatigue_per_s)
     demand: >-
@@ -204,7 +215,7 @@ checks:
     advice: Lower the torque, or lengthen the pauses.
 
   - id: design_torque
-    title: Peak torque against the design's
+    title: Peak torque, compared with the design duty
     judges: [window]
     when: given(design_peak_torque_nm)
     demand: peak_torque_nm
@@ -217,7 +228,7 @@ checks:
     advice: Lower the load or the acceleration.
 
   - id: design_speed
-    title: Peak speed against the design's
+    title: Peak speed, compared with the design duty
     judges: [window]
     when: given(design_peak_speed_rpm)
     demand: peak_speed_rpm
@@ -240,7 +251,7 @@ checks:
     hysteresis: 5
     unit: "%"
     source: the vendor's life formula, summed by Miner's rule
-    advice: Order a replacement and plan the stop to fit it.
+    advice: Order a replacement, and plan a stop to install it.
 
   - id: bearing_life_used
     title: Share of the main bearing's life used
@@ -251,7 +262,7 @@ checks:
     hysteresis: 5
     unit: "%"
     source: the vendor's bearing life formula, summed by Miner's rule
-    advice: Order a replacement and plan the stop to fit it.
+    advice: Order a replacement, and plan a stop to install it.
 
   - id: shock_budget
     title: Share of the shock budget used
@@ -271,9 +282,9 @@ consequences:
     title: The load has risen above the design duty or the baseline
     source: design_duty of the axis
     advice: >-
-      This is a change in load, and no diagnosis of wear. Look for a heavier part, a faster cycle or
-      rising friction. If it is to stay, check the reducer with `gearwarden axes right-size`, and
-      set a new design duty or baseline.
+      The load has changed; this does not mean that the reducer is worn. Look for a heavier part, a
+      faster cycle or rising friction. If the new load is permanent, check the reducer with
+      `gearwarden axes right-size`, and set a new design duty or baseline.
 
   - id: warranty_at_risk
     all: [outside_ratings, warranty.in_force]
@@ -281,7 +292,7 @@ consequences:
     latch: true
     title: The warranty is at risk
     source: the vendor's warranty covers use within the ratings
-    advice: Remove the cause and keep the evidence. Whether the warranty still holds is for the vendor to say.
+    advice: Remove the cause and keep the evidence. The vendor decides whether the warranty still holds.
 
   - id: warranty_ending
     all: [warranty.ending_soon]
@@ -294,5 +305,5 @@ consequences:
     all: [warranty.ended]
     alert: info
     title: The warranty has ended
-    source: the first warranty clock has run out
+    source: the first limit of the warranty has been reached
     advice: Repairs are now at the owner's cost; review the spares.

@@ -351,7 +351,7 @@ tests:
     duty: {segments: *light}
     expect: {note_has: {order_code: ratio of 2 or more}}
 
-  - name: And a code whose key is lost from the catalogue's text
+  - name: And a code whose key is lost from the catalog's text
     model: SWG-UO-32-100
     duty: {segments: *light}
     expect: {note_has: {order_code: confirm this code}}

@@ -108,6 +108,7 @@ checks:
     limit: longest_life_h
     unit: h
     source: rated_life_h, at rated_torque_nm and the rated speed
+    message: The duty needs {demand} of motion, but the life is at most {limit}.
     advice: Take a reducer rated for {required_rated_torque_nm} Nm or more, or lower the torque.
 
   - id: accel_torque
@@ -150,6 +151,8 @@ checks:
     demand: expected_shocks
     limit: allowed_shocks
     source: allowed_shocks
+    message: >-
+      Emergency stops: {demand} are expected, and {limit} are allowed.
     advice: Soften the stop, or take a larger reducer.
 
   - id: max_speed
@@ -222,6 +225,7 @@ checks:
     limit: resonance_hz
     unit: Hz
     source: torsional_rigidity_nm_per_arcmin
+    message: The axis resonates at {limit}. At least {demand} is needed.
     advice: Take a stiffer reducer, or lower the load's inertia.
 
   # Without the efficiency, a motor that is too strong even without losses still warns.
@@ -258,7 +262,7 @@ checks:
     sizes: false
     unit: °C
     source: min_ambient_c and max_ambient_c
-    advice: Bring the air into range, or ask the maker.
+    advice: Bring the ambient temperature into range, or ask the maker.
 
   - id: surface_temperature
     title: Surface temperature

@@ -1,4 +1,4 @@
-# The catalogue gives no warranty terms, so this pack has none.
+# The catalog gives no warranty terms, so this pack has none.
 format_version: 1
 pack: harmonic-drive
 title: Harmonic Drive strain wave gears
@@ -171,6 +171,7 @@ checks:
     limit: longest_life_h
     unit: h
     source: life of the wave generator's bearing (equation 3.11)
+    message: The duty needs {demand} of motion, but the life is at most {limit}.
     advice: Take a model rated for {required_rated_torque_nm} Nm or more, or lower the torque.
 
   - id: average_torque
@@ -223,6 +224,8 @@ checks:
     demand: expected_shocks
     limit: allowed_shocks
     source: number of momentary peak torques (equations 3.9 and 3.10)
+    message: >-
+      Emergency stops: {demand} are expected, and {limit} are allowed.
     advice: Keep the stop under {accel_torque_nm} Nm, or take the next size.
 
   - id: bolt_torque
@@ -287,6 +290,7 @@ checks:
     limit: resonance_hz if given(min_resonance_hz) else max(resonance_hz, 4)
     unit: Hz
     source: stiffness based dimensioning; table 3.5 asks from 4 Hz, for a slow turntable, to 30 Hz
+    message: The axis resonates at {limit}. At least {demand} is needed.
     advice: Take the next size, or lower the load's inertia.
 
   - id: motor_shaft
@@ -310,6 +314,7 @@ checks:
     sizes: false
     unit: N
     source: design integration, bearing of the output shaft
+    message: An external force of {demand} acts on the output.
     advice: >-
       A component set has no output bearing. Take a unit, or carry the force on the machine's own
       bearing and leave it out.
@@ -356,6 +361,7 @@ checks:
     limit: default(bearing_life_h, published_bearing_life_h)
     unit: h
     source: life of the output bearing (equation 3.27)
+    message: The duty needs {demand} of motion, but the bearing's life is at most {limit}.
     advice: Shorten the overhang, support the load, or take the next size.
 
   - id: bearing_load
@@ -388,6 +394,7 @@ checks:
     clear_after_s: 600
     unit: deg
     source: lifetime at oscillating motion (illustration 3.9)
+    message: The largest swing is {limit}. At least {demand} is needed to spread the grease.
     advice: Swings this small may fret the bearing. Ask Harmonic Drive, and add a wider move now and then.
 
   - id: ambient
@@ -402,7 +409,7 @@ checks:
     source: lubrication, standard ambient temperature range
     advice: The ratings hold in this range only. Bring the air into it, or ask about another grease.
 
-  # The catalogue limits the lubricant's temperature, which is no lower than the surface's.
+  # The catalog limits the lubricant's temperature, which is no lower than the surface's.
   - id: surface_temperature
     title: Surface temperature
     judges: [duty, sample]
@@ -425,6 +432,7 @@ checks:
     sizes: false
     unit: h
     source: grease change (equations 3.35 and 3.36)
+    message: The duty needs {demand} of motion, but one fill of grease lasts {limit}.
     advice: Plan to replace the grease every {grease_life_h} machine hours.
 
   - id: grease
@@ -435,7 +443,7 @@ checks:
     limit: grease_interval_h
     strict: true
     unit: h
-    source: the figure grease_interval_h of the axis; the catalogue gives a diagram (illustration 3.28)
+    source: the figure grease_interval_h of the axis; the catalog gives a diagram (illustration 3.28)
     advice: Refill the flexspline and the wave generator's bearing with the grease that the gear came with.
 
 consequences:

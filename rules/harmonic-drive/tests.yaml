@@ -1,4 +1,4 @@
-# Expected values are the catalogue's, or are worked out beside each test.
+# Expected values are the catalog's, or are worked out beside each test.
 format_version: 1
 
 shared:

@@ -1,5 +1,5 @@
 # The motor, and any belt between it and the reducer. `common` includes this pack. It is physics
-# and no catalogue's rule: the motor drives the load, and accelerates all that turns with it.
+# and no catalog's rule: the motor drives the load, and accelerates all that turns with it.
 format_version: 1
 pack: motor-drive
 title: The motor and its belt
@@ -238,7 +238,7 @@ checks:
 
   # A motor heats within minutes, so a long pause does not make up for a long overload.
   - id: motor_lasting_torque
-    title: Motor torque that lasts a minute or more
+    title: Motor torque sustained for a minute or more
     when: given(lasting_torque_nm)
     demand: lasting_torque_nm * least_motor_nm_per_output_nm
     limit: motor_rated_torque_nm
@@ -249,7 +249,7 @@ checks:
     advice: The motor may overheat. Take a stronger motor or a higher ratio, or let a brake hold the load.
 
   - id: inertia_ratio
-    title: Load inertia over motor inertia
+    title: Ratio of load inertia to motor inertia
     # Where the reducer's own inertia is not published, the load alone can still fail.
     demand: >-
       least_inertia_ratio
@@ -263,13 +263,14 @@ checks:
     advice: Take a higher ratio or a motor with more inertia.
 
   - id: motor_parts
-    title: Parts for which no listed code fits this motor
+    title: Parts that fit this motor
     when: given(parts_without_code) or taper_in_plain_bore
     demand: max(default(parts_without_code, 0), taper_in_plain_bore)
     limit: 0
     severity: warn
     sizes: false
     source: the vendor's tables of motor, input gear and flange codes
+    message: No listed input part fits this motor.
     advice: >-
       Ask the vendor for the part, or take a motor that a listed one fits. A plain bore or a clamp
       cannot hold a tapered shaft.

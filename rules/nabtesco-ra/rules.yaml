@@ -84,6 +84,7 @@ checks:
     limit: longest_life_h
     unit: h
     source: selection method 2, service life (p. 29)
+    message: The duty needs {demand} of motion, but the life is at most {limit}.
     advice: Take a frame rated for {required_rated_torque_nm} Nm or more, or lower the torque.
 
   - id: accel_torque
@@ -124,6 +125,8 @@ checks:
     demand: expected_shocks
     limit: allowed_shocks
     source: selection method 1, shock torque in an emergency stop (p. 27)
+    message: >-
+      Emergency stops: {demand} are expected, and {limit} are allowed.
     advice: Soften the stop, or take the next size.
 
   - id: average_speed
@@ -145,7 +148,7 @@ checks:
     latch: true
     unit: rpm
     source: selection method 1, output speed at 40 % duty (p. 26)
-    advice: Nabtesco must agree to this speed. Ask, or slow the axis.
+    advice: This speed needs Nabtesco's approval. Ask for it, or slow the axis.
 
   - id: small_swing
     title: Swing needed to spread the grease
@@ -158,6 +161,7 @@ checks:
     clear_after_s: 600
     unit: deg
     source: points to consider, output rotation angle (p. 20)
+    message: The largest swing is {limit}. At least {demand} is needed to spread the grease.
     advice: Swings this small may shorten the life. Ask Nabtesco, and add a wider move now and then.
 
   - id: moment
@@ -211,15 +215,16 @@ checks:
     advice: Limit the motor's torque to {motor_torque_limit_nm} Nm in the drive.
 
   - id: fixed_member
-    title: Turning of the shaft on a type whose case turns
+    title: Fixed member
     when: series == "RA-EA" and given(case_rotates)
     demand: 1 - case_rotates
     limit: 0
     sizes: false
     source: model code (p. 7)
+    message: The duty turns the shaft, but this type is built for a turning case.
     advice: With the case fixed, take the EC of this size.
 
-  # The catalogue has no such test, so this judges only a resonance that the duty asks for.
+  # The catalog has no such test, so this judges only a resonance that the duty asks for.
   - id: resonance
     title: Lowest acceptable resonance
     when: given(min_resonance_hz)
@@ -227,6 +232,7 @@ checks:
     limit: sqrt(torsional_rigidity_nm_per_arcmin * 10800 / pi / load_inertia_kgm2) / (2 * pi)
     unit: Hz
     source: spring constant (p. 33), with the load as one inertia
+    message: The axis resonates at {limit}. At least {demand} is needed.
     advice: Take the next size, or lower the load's inertia.
 
   - id: ambient
@@ -239,7 +245,7 @@ checks:
     sizes: false
     unit: °C
     source: points to consider, operating environment (p. 20)
-    advice: Bring the air into range, or ask Nabtesco.
+    advice: Bring the ambient temperature into range, or ask Nabtesco.
 
   - id: humidity
     title: Humidity
@@ -275,7 +281,7 @@ checks:
     advice: Slow the axis or cool the reducer; it may be damaged at this temperature.
 
   - id: warm_grease
-    title: Temperature that ages the grease
+    title: Temperature, which ages the grease
     judges: [duty, sample]
     demand: max(default(surface_temperature_c, ambient_c), default(ambient_c, surface_temperature_c))
     limit: 40
@@ -297,7 +303,7 @@ checks:
     strict: true
     unit: h
     source: lubrication (p. 35)
-    advice: Change the grease for Molywhite RE00. The catalogue gives no quantity; see the manual.
+    advice: Replace the grease (Molywhite RE00). The catalog gives no amount; see the manual.
 
 consequences:
   - id: grease_inspection

@@ -8,7 +8,7 @@ shared:
   - &covered {delivered: 2025-12-01}
 
 tests:
-  # The catalogue's examples
+  # The catalog's examples
 
   - name: The turntable example, without rounding
     model: RA-20EA-160

@@ -1,4 +1,4 @@
-# The method is that of Nabtesco's RA Series catalogue. No figure of the RA is carried over: what the
+# The method is that of Nabtesco's RA Series catalog. No figure of the RA is carried over: what the
 # RV-N's page lacks is a figure for the user to supply, and there are no warranty terms.
 format_version: 1
 pack: nabtesco-rv-n
@@ -92,6 +92,7 @@ checks:
     limit: longest_life_h
     unit: h
     source: service life
+    message: The duty needs {demand} of motion, but the life is at most {limit}.
     advice: Take a frame rated for {required_rated_torque_nm} Nm or more, or lower the torque.
 
   - id: accel_torque
@@ -132,6 +133,8 @@ checks:
     demand: expected_shocks
     limit: allowed_shocks
     source: shock torque in an emergency stop
+    message: >-
+      Emergency stops: {demand} are expected, and {limit} are allowed.
     advice: Soften the stop, or take the next size.
 
   - id: average_speed
@@ -166,6 +169,7 @@ checks:
     clear_after_s: 600
     unit: deg
     source: output rotation angle
+    message: The largest swing is {limit}. At least {demand} is needed to spread the grease.
     advice: Swings this small may shorten the life. Ask Nabtesco, and add a wider move now and then.
 
   - id: moment
@@ -215,6 +219,7 @@ checks:
     limit: resonance_hz
     unit: Hz
     source: torsional rigidity
+    message: The axis resonates at {limit}. At least {demand} is needed.
     advice: Take the next size, or lower the load's inertia.
 
   - id: motor_torque_limit
@@ -237,7 +242,7 @@ checks:
     sizes: false
     unit: °C
     source: operating environment
-    advice: Bring the air into range, or ask Nabtesco.
+    advice: Bring the ambient temperature into range, or ask Nabtesco.
 
   - id: humidity
     title: Humidity

@@ -7,7 +7,7 @@ includes: [common]
 figures:
   accel_torque_nm: &table_breaks_off
     unit: Nm
-    about: The text of the rating table (3.4) breaks off before it for the C and CS series.
+    about: Ask Quanta for it. For the C and CS series it could not be read from the rating table (3.4).
   momentary_torque_nm: *table_breaks_off
   allowable_moment_nm: *table_breaks_off
   momentary_moment_nm: *table_breaks_off
@@ -27,7 +27,7 @@ figures:
     about: Read it from the efficiency chart (5.11) at this duty's torque and speed.
   input_inertia_kgcm2:
     unit: kg·cm²
-    about: The text of the rating table (3.4) gives it reliably up to QXB-110E only.
+    about: Ask Quanta for it. Above QXB-110E it could not be read reliably from the rating table (3.4).
   reliability_factor:
     about: The L10 life is the only one published; ask Quanta for a factor.
 
@@ -98,6 +98,7 @@ checks:
     limit: longest_life_h
     unit: h
     source: service life (5.1)
+    message: The duty needs {demand} of motion, but the life is at most {limit}.
     advice: Take a frame rated for {required_rated_torque_nm} Nm or more, or lower the torque.
 
   - id: accel_torque
@@ -150,6 +151,8 @@ checks:
     demand: expected_shocks
     limit: allowed_shocks
     source: momentary maximum torque (5.3)
+    message: >-
+      Emergency stops: {demand} are expected, and {limit} are allowed.
     advice: Soften the stop, or take the next size.
 
   - id: max_speed
@@ -160,7 +163,7 @@ checks:
     latch: true
     unit: rpm
     source: output speed check (6.6); rating table (3.4)
-    advice: The catalogue does not rate this frame at such a speed. Slow the axis, or ask Quanta.
+    advice: The catalog does not rate this frame at such a speed. Slow the axis, or ask Quanta.
 
   - id: centre_gear_speed
     title: Motor speed through the centre gear
@@ -182,6 +185,7 @@ checks:
     clear_after_s: 600
     unit: deg
     source: instructions for application (8)
+    message: The largest swing is {limit}. At least {demand} is needed to spread the grease.
     advice: Swings this small may damage the reducer. Ask Quanta, and add a wider move now and then.
 
   - id: moment
@@ -228,7 +232,7 @@ checks:
     source: allowable moment diagram (5.5)
     advice: Lower the thrust or the moment, or take the next size.
 
-  # The catalogue has no such test, so this judges only a resonance that the duty asks for.
+  # The catalog has no such test, so this judges only a resonance that the duty asks for.
   - id: resonance
     title: Lowest acceptable resonance
     when: given(min_resonance_hz)
@@ -236,6 +240,7 @@ checks:
     limit: sqrt(torsional_rigidity_nm_per_arcmin * 10800 / pi / load_inertia_kgm2) / (2 * pi)
     unit: Hz
     source: torsional rigidity (3.4), with the load as one inertia
+    message: The axis resonates at {limit}. At least {demand} is needed.
     advice: Take the next size, or lower the load's inertia.
 
   - id: ambient
@@ -248,7 +253,7 @@ checks:
     sizes: false
     unit: °C
     source: instructions for application (8)
-    advice: Bring the air into range, or ask Quanta.
+    advice: Bring the ambient temperature into range, or ask Quanta.
 
   - id: surface_temperature
     title: Surface temperature
@@ -263,7 +268,7 @@ checks:
 
   # The surface is never cooler than the air, so either reading will do.
   - id: warm_grease
-    title: Temperature that ages the grease
+    title: Temperature, which ages the grease
     judges: [duty, sample]
     demand: max(default(surface_temperature_c, ambient_c), default(ambient_c, surface_temperature_c))
     limit: 40
@@ -286,7 +291,7 @@ checks:
     unit: h
     source: maintenance (10); lubrication (7.5)
     advice: >-
-      Change the grease for Molywhite RE00: {grease_horizontal_cc} cc mounted horizontally,
+      Replace the grease (Molywhite RE00): {grease_horizontal_cc} cc mounted horizontally,
       {grease_vertical_cc} cc vertically.
 
 consequences:

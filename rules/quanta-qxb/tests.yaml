@@ -5,7 +5,7 @@ shared:
   light: &light [{time_s: 1, speed_rpm: 15, torque_nm: 100}]
 
 tests:
-  - name: The catalogue's example fails on the momentary torque
+  - name: The catalog's example fails on the momentary torque
     model: QXB-80E-121
     duty:
       segments:
@@ -333,7 +333,7 @@ tests:
         every_s: 36000
         expect:
           checks: {grease: FAIL}
-          action_has: {grease: "Molywhite RE00: 87 cc mounted horizontally, 100 cc vertically"}
+          action_has: {grease: "Molywhite RE00): 87 cc mounted horizontally, 100 cc vertically"}
       - service: regreasing
         expect: {checks: {grease: PASS}, ledger: {grease_age_h: 0}}
 

@@ -1,4 +1,4 @@
-# What SEJIN's two catalogues state alike, under the same headings. A pack that includes this one
+# What SEJIN's two catalogs state alike, under the same headings. A pack that includes this one
 # defines life_exponent, accel_limit_nm, momentary_limit_nm, torsional_stiffness_nm_per_arcmin,
 # moment_nm, tilt_arcmin, least_belt_ratio and the check input_speed.
 format_version: 1
@@ -89,6 +89,7 @@ checks:
     limit: life_moving_h
     unit: h
     source: selection example, step 4
+    message: The duty needs {demand} of motion, but the life is at most {limit}.
     advice: Take a frame rated for {required_rated_torque_nm} Nm or more, or lower the torque.
 
   - id: average_torque
@@ -180,6 +181,8 @@ checks:
     demand: expected_shocks
     limit: allowed_shocks
     source: momentary peak torque
+    message: >-
+      Emergency stops: {demand} are expected, and {limit} are allowed.
     advice: Soften the stop, or take the next size.
 
   - id: max_speed
@@ -229,6 +232,7 @@ checks:
     limit: resonance_hz if given(min_resonance_hz) else max(resonance_hz, 6)
     unit: Hz
     source: selection example, step 7; recommended resonance frequency
+    message: The axis resonates at {limit}. At least {demand} is needed.
     advice: Take {stiffer_choice}.
 
   - id: input_belt
@@ -252,13 +256,14 @@ checks:
     advice: State a belt with a ratio of 2 or more, so that the motor is judged through it.
 
   - id: turning_member
-    title: Input style that is made for the other fixed member
+    title: Input style for the fixed member
     when: given(case_rotates) and given(case_ratio_step)
     demand: case_rotates != case_turning_input
     limit: 0
     severity: warn
     sizes: false
     source: ordering information, input style
+    message: This input style does not match the fixed member.
     advice: The input styles FC2 and FS2 are for a turning case, and the others for a fixed one. Ask SEJIN.
 
   - id: motor_rating
@@ -283,7 +288,7 @@ checks:
     sizes: false
     unit: °C
     source: lubrication
-    advice: Bring the air into range, or ask SEJIN.
+    advice: Bring the ambient temperature into range, or ask SEJIN.
 
   - id: cold_grease
     title: Ambient temperature for the standard grease
@@ -301,7 +306,7 @@ checks:
       Down to -30 °C, order SEJIN's LT grease, and give the figure low_temperature_grease as 1.
 
   - id: hot_ambient
-    title: Ambient temperature that ages the grease
+    title: Ambient temperature, which ages the grease
     judges: [sample]
     demand: ambient_c
     limit: 50
@@ -333,8 +338,8 @@ checks:
     unit: h
     source: lubrication; lubricant quantity
     advice: >-
-      Change the grease for {grease_name}: {grease_low_cc} cc mounted horizontally, {grease_high_cc} cc
-      vertically. Leave a tenth of the space empty.
+      Replace the grease ({grease_name}): {grease_low_cc} cc mounted horizontally, {grease_high_cc}
+      cc vertically. Leave a tenth of the space empty.
 
 consequences:
   - id: grease_inspection

@@ -86,9 +86,9 @@ checks:
     source: tilting rigidity (p. 23)
     advice: Keep such a moment to acceleration only, or take {sturdier_choice}.
 
-  # The catalogue allows more than the tilting rigidity in parts of a cycle, and not throughout.
+  # The catalog allows more than the tilting rigidity in parts of a cycle, and not throughout.
   - id: steady_moment
-    title: Moment that never lets up
+    title: Constant moment
     judges: [duty, window]
     when: share(segment_moment_nm > 0) > 0
     demand: >-
@@ -185,12 +185,15 @@ checks:
 
   # The table leaves out the seals, which add 20 %, or 40 % with a hollow input.
   - id: starting_torque
-    title: Twice the no-load starting torque
+    title: Motor torque needed to start the reducer
     demand: 2 * starting_torque_nm * (1.4 if input_style == "B1" or input_style == "B2" else 1.2)
     limit: motor_rated_torque_nm
     sizes: false
     unit: Nm
     source: no-load starting torque (p. 30)
+    message: >-
+      The motor is rated for {limit}. To start the reducer reliably it needs {demand}, which allows
+      for twice the no-load starting torque.
     advice: Take a stronger motor or a smaller frame.
 
 consequences:

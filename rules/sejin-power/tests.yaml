@@ -12,7 +12,7 @@ shared:
   - &covered {commissioned: 2025-12-01}
 
 tests:
-  # The catalogue's examples
+  # The catalog's examples
 
   - name: The selection example, without rounding
     model: PQ050MS-81

@@ -36,7 +36,7 @@ quantities:
     formula: tilting_rigidity_factor * tilting_rigidity_nm_per_arcmin
     unit: Nm/arcmin
     source: XG series ratings at a glance (Nm), notes
-  # The catalogue also uses the tilting rigidity as a limit: the moment that tilts by one minute.
+  # The catalog also uses the tilting rigidity as a limit: the moment that tilts by one minute.
   one_arcmin_moment_nm: {formula: tilting_stiffness_nm_per_arcmin, hidden: true}
   one_arcmin_radial_n: {formula: 1000 * one_arcmin_moment_nm / radial_distance_mm, hidden: true}
 
@@ -98,7 +98,7 @@ checks:
 
   # Warns sooner than a share can be known: of a moment that lasts, or keeps returning, for 30 s.
   - id: lasting_moment
-    title: Lasting moment above the tilting rigidity
+    title: Sustained moment above the tilting rigidity
     judges: [sample]
     demand: moment_nm
     limit: one_arcmin_moment_nm
@@ -140,7 +140,7 @@ checks:
     source: XG series ratings at a glance (Nm), notes; main bearing load diagram
     advice: Slow the axis, or take {sturdier_choice}.
 
-  # The catalogue derives its figure from steel's tilting rigidity, but some of XG's rows differ.
+  # The catalog derives its figure from steel's tilting rigidity, but some of XG's rows differ.
   - id: radial_load
     title: Radial load
     judges: [duty, window]
@@ -173,12 +173,15 @@ checks:
     advice: Limit the motor's torque to {motor_torque_limit_nm} Nm in the drive.
 
   - id: starting_torque
-    title: Twice the no-load starting torque
+    title: Motor torque needed to start the reducer
     demand: 2 * starting_torque_nm
     limit: motor_rated_torque_nm
     sizes: false
     unit: Nm
     source: no-load starting torque (p. 34)
+    message: >-
+      The motor is rated for {limit}. To start the reducer reliably it needs {demand}, which allows
+      for twice the no-load starting torque.
     advice: Take a stronger motor or a smaller frame.
 
 consequences:

@@ -18,7 +18,7 @@ shared:
   - &covered {commissioned: 2025-12-01}
 
 tests:
-  # The catalogue's examples
+  # The catalog's examples
 
   - name: The selection example, with the figures of the rating tables
     model: XQ060MA-71
@@ -822,7 +822,7 @@ tests:
         expect:
           checks: {grease: FAIL}
           ledger: {grease_age_h: 20000}
-          action_has: {grease: "iGlube Hp00: 360 cc mounted horizontally, 414 cc vertically"}
+          action_has: {grease: "iGlube Hp00): 360 cc mounted horizontally, 414 cc vertically"}
       - service: regreasing
         expect: {alerts: {grease: none}, ledger: {grease_age_h: 0}}
 

@@ -22,17 +22,18 @@ quantities:
 
 checks:
   - id: silent_axis
-    title: Time without telemetry
+    title: No data is arriving
     judges: [ledger]
     demand: silent_s
     limit: silent_after_s
     severity: warn
     unit: s
     source: silent_after_s of the axis
-    advice: Check the machine's link to Kafka. Whatever the axis does meanwhile is not counted.
+    message: No data has arrived for more than {limit}.
+    advice: Check the machine and its gateway. Whatever the axis does meanwhile is not counted.
 
   - id: thin_coverage
-    title: Share of the last ten minutes not observed
+    title: Gaps in the data
     judges: [window]
     demand: 100 - coverage_percent
     limit: 50
@@ -40,10 +41,11 @@ checks:
     clear_after_s: 600
     unit: "%"
     source: signal health
-    advice: Send samples more often, or raise max_gap_s. Unobserved time uses no life in the ledger.
+    message: Data is missing for {demand} of the last ten minutes.
+    advice: Send samples more often, or raise max_gap_s. Wear during a gap is not counted.
 
   - id: implausible_torque
-    title: Torque beyond what the reducer could carry
+    title: Implausible torque
     judges: [sample]
     demand: peak_torque_nm
     limit: believable_torque_nm
@@ -51,10 +53,13 @@ checks:
     clear_after_s: 600
     unit: Nm
     source: signal health
-    advice: Check the signal's unit and scale. If negative values come as large ones, set signed_bits.
+    message: A torque of {demand} was reported. More than {limit} is not plausible for this reducer.
+    advice: >-
+      Check the signal's unit and scale. If negative values arrive as large positive ones, set
+      signed_bits.
 
   - id: implausible_speed
-    title: Speed beyond what a motor could drive
+    title: Implausible speed
     judges: [sample]
     demand: peak_input_speed_rpm
     limit: believable_speed_rpm * working_ratio
@@ -62,10 +67,13 @@ checks:
     clear_after_s: 600
     unit: rpm
     source: signal health
-    advice: Check that the speed is the output's and in rpm; the motor's speed is the usual slip.
+    message: The reported speed would turn the input at {demand}. More than {limit} is not plausible.
+    advice: >-
+      Check that the speed is the reducer's output speed, in rpm. Often the motor's speed is sent by
+      mistake.
 
   - id: implausible_temperature
-    title: Surface temperature beyond belief
+    title: Implausible surface temperature
     judges: [sample]
     demand: surface_temperature_c
     floor: believable_coldest_c
@@ -77,7 +85,7 @@ checks:
     advice: Check the sensor, and that the value is in °C and not in kelvin.
 
   - id: stuck_torque
-    title: Change of speed while the torque signal did not change at all
+    title: The torque signal is frozen
     judges: [window]
     when: torque_range_nm == 0 and window_observed_s >= 570
     demand: speed_range_rpm
@@ -86,143 +94,157 @@ checks:
     clear_after_s: 600
     unit: rpm
     source: signal health
+    message: The torque did not change at all for ten minutes, while the speed varied by {demand}.
     advice: Check the torque signal. A frozen value hides overloads and shocks.
 
   - id: clock_ahead
-    title: Time by which the stamps run ahead of the clock
+    title: The sender's clock is ahead
     judges: [ledger]
     demand: clock_ahead_s
     limit: 86400
     severity: warn
     unit: s
     source: signal health
-    advice: Set the sender's clock, and check that numeric stamps are in seconds.
+    message: The timestamps are {demand} in the future.
+    advice: Set the sender's clock, and check that numeric timestamps are in seconds.
 
   - id: clock_stepped_back
-    title: New samples stamped in time that was already counted
+    title: The sender's clock has gone back
     judges: [ledger]
     demand: clashing_samples
     limit: 0 if clashing_peaks > 0 else 2
     severity: warn
     source: signal health
+    message: New samples arrived for time that was already counted.
     advice: >-
-      The sender's clock has stepped back or restarted, or its readings come later than
-      max_disorder_s. They are judged for overloads, but use no life. Set the clock; for local
-      stamps set time.zone; or set time.source to broker.
+      The sender's clock was set back or restarted, or its readings arrive later than max_disorder_s
+      allows. They are checked for overloads, but their wear is not counted. Set the clock. If it
+      sends local time, set time.zone. Or set time.source to broker.
 
   - id: clock_frozen
-    title: Samples under a timestamp that has stopped
+    title: The sender's clock has stopped
     judges: [ledger]
     demand: frozen_samples
     limit: 0
     severity: warn
     source: signal health
-    advice: >-
-      The values change but their timestamp does not, so no time or life is counted. Repair the
-      sender's clock, or set time.source to broker.
+    message: The values change, but their timestamp does not.
+    advice: No time or wear is counted. Repair the sender's clock, or set time.source to broker.
 
   - id: clock_coarse
-    title: Timestamps that several different samples share
+    title: The timestamps are too coarse
     judges: [ledger]
     demand: shared_stamps
     limit: 0
     severity: warn
     source: signal health
+    message: Several different samples have the same timestamp.
     advice: >-
-      Only the last sample of each timestamp counts toward life. Send finer timestamps (in Telegraf,
-      set json_timestamp_units to 1ms). If several axes use this tag, give each a `where`.
+      If samples have the same timestamp, only the last one counts toward wear. Send finer
+      timestamps (in Telegraf, set json_timestamp_units to 1ms). If several axes use this tag, give
+      each a `where`.
 
   - id: clock_unset
-    title: Timestamps from before the year 2000
+    title: The sender's clock is not set
     judges: [ledger]
     demand: unset_stamps
     limit: 0
     severity: warn
     source: signal health
+    message: The timestamps are from before the year 2000.
     advice: >-
-      The sender's clock starts at 1970, so after each restart its samples look like resends and use
-      no life. Set the clock, or set time.source to broker.
+      The sender's clock starts at 1970. After each restart its samples look like repeats, and their
+      wear is not counted. Set the clock, or set time.source to broker.
 
   - id: mixed_senders
-    title: Changes between the devices that feed one signal
+    title: Two devices feed one signal
     judges: [ledger]
     demand: sender_changes
     limit: 3
     severity: warn
     source: signal health
+    message: The signal has switched between devices {demand} times.
     advice: >-
       Two devices send the same tag, and their values are being mixed. Add a `where` to the signal,
       to name one of them.
 
   - id: torque_never_came
-    title: Speed readings while no torque has ever come
+    title: The torque signal is missing
     judges: [ledger]
     demand: speeds_without_torque
     limit: 0
     severity: warn
     source: signal health
+    message: Speed readings arrive, but no torque ever has.
     advice: >-
       Nothing is counted without a torque. Check the torque's tag and `where`, or its path in the
       mapping; `gearwarden inspect` lists the tags that are sent.
 
   - id: speed_never_came
-    title: Torque readings while no speed or position has ever come
+    title: The speed signal is missing
     judges: [ledger]
     demand: torques_without_speed
     limit: 0
     severity: warn
     source: signal health
+    message: Torque readings arrive, but no speed or position ever has.
     advice: >-
-      Nothing is counted without the motion. Check its tag and `where`, or its path in the mapping;
-      `gearwarden inspect` lists the tags that are sent.
+      Nothing is counted without a speed or a position. Check its tag and `where`, or its path in
+      the mapping; `gearwarden inspect` lists the tags that are sent.
 
   - id: no_usable_data
-    title: Time in which only null, bad or missing values came
+    title: Only bad values are arriving
     judges: [ledger]
     demand: unusable_s
     limit: silent_after_s
     severity: warn
     unit: s
     source: signal health
+    message: For more than {limit}, every value has been empty or marked as bad.
     advice: >-
       Messages arrive, but without a usable speed and torque. Check the gateway's link to the
       controller. Whatever the axis does meanwhile is not counted.
 
   - id: never_reported
-    title: Time since the axis was registered, with no telemetry
+    title: No data since the axis was added
     judges: [ledger]
     demand: unreported_s
     limit: max(86400, silent_after_s)
     severity: warn
     unit: s
     source: signal health
+    message: The axis was added more than {limit} ago, and no data has arrived for it.
     advice: >-
-      Check that its id or its tags are those that are sent. `gearwarden sources` and `gearwarden
-      dead-letters list` show what arrives.
+      Check that its id or its tags match what the machine sends. `gearwarden sources` and
+      `gearwarden dead-letters list` show what arrives.
 
   - id: suspect_data
-    title: Suspect readings that wait for a decision
+    title: Suspect readings need a decision
     judges: [ledger]
     demand: suspect_readings
     limit: 0
     severity: warn
     source: signal health
+    message: >-
+      Readings that wait to be confirmed or dismissed: {demand}.
     advice: >-
-      They are sentinels such as 32767, or beyond belief, and count toward nothing yet. Confirm or
-      dismiss them with `gearwarden axes suspects`, and give the signal a `valid` range.
+      They look like error codes, such as 32767, or are implausible, so they are not counted yet.
+      Confirm or dismiss them with `gearwarden axes suspects`, and give the signal a `valid` range.
 
   - id: suspect_overload
-    title: Torque readings beyond belief that wait for a decision
+    title: An extreme torque needs a decision
     judges: [ledger]
     demand: suspect_overloads
     limit: 0
     source: signal health
+    message: >-
+      Extreme torque readings that wait to be confirmed or dismissed: {demand}.
     advice: >-
-      This is a severe collision or a wrong unit, and counts toward nothing yet. Look at the
-      machine, then confirm or dismiss it with `gearwarden axes suspects`.
+      This is a severe collision or a wrong unit, and it is not counted yet. Look at the machine,
+      then confirm or dismiss it with `gearwarden axes suspects`.
 
   - id: slow_sampling
-    title: Typical change of speed from one sample to the next
+    title: The samples are too far apart
     judges: [ledger]
     demand: speed_step_percent if slowly_sampled_s >= 300 else 0
     limit: 50
@@ -230,12 +252,13 @@ checks:
     hysteresis: 5
     unit: "%"
     source: signal health
-    advice: >-
-      The samples are too far apart for this motion, so peaks are missed and the life may be far
-      off. Send at least ten samples in each move.
+    message: >-
+      The speed typically changes by {demand} from one sample to the next. Up to {limit} is
+      acceptable.
+    advice: Peaks are missed, and the life may be far off. Send at least ten samples in each move.
 
   - id: stuck_signals
-    title: Speed at which both signals did not change at all for ten minutes
+    title: Speed and torque are frozen
     judges: [window]
     when: torque_range_nm == 0 and speed_range_rpm == 0 and window_observed_s >= 570
     demand: peak_speed_rpm
@@ -244,9 +267,10 @@ checks:
     clear_after_s: 600
     unit: rpm
     source: signal health
+    message: Neither signal has changed at all for ten minutes, at a speed of {demand}.
     advice: >-
-      A gateway that has lost its controller may repeat the last values, and they are counted as
-      running. If so, take the span out with `gearwarden axes exclude`.
+      A gateway that has lost its controller may repeat the last values, which count as running. If
+      so, exclude that time with `gearwarden axes exclude`.
 
   - id: all_zero
     title: Time in which speed and torque were both exactly zero

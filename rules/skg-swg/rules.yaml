@@ -1,4 +1,4 @@
-# The catalogue gives no warranty terms, so this pack has none.
+# The catalog gives no warranty terms, so this pack has none.
 format_version: 1
 pack: skg-swg
 title: SKG SWG strain wave reducers
@@ -142,6 +142,7 @@ checks:
     limit: longest_life_h
     unit: h
     source: flex bearing life, step 3 (p. 15)
+    message: The duty needs {demand} of motion, but the life is at most {limit}.
     advice: Take a model rated for {required_rated_torque_nm} Nm or more, or lower the torque.
 
   - id: average_torque
@@ -198,7 +199,7 @@ checks:
     source: buckling torque (p. 6)
     advice: This torque deforms and breaks the flex gear. Do not run a reducer that has taken it.
 
-  # The momentary rating is for unexpected shocks; the catalogue does not say how many.
+  # The momentary rating is for unexpected shocks; the catalog does not say how many.
   - id: shock_count
     title: Emergency stops
     watched_as: shock_budget
@@ -206,6 +207,8 @@ checks:
     demand: expected_shocks
     limit: allowed_shocks
     source: instantaneous maximum allowable torque (p. 6)
+    message: >-
+      Emergency stops: {demand} are expected, and {limit} are allowed.
     advice: Soften the stop, or take the next size.
 
   - id: flange_bolt_torque
@@ -276,6 +279,7 @@ checks:
     sizes: false
     unit: N
     source: main bearing specification (table 16-1), which names no type
+    message: An external force of {demand} acts on the output.
     advice: >-
       A component type may have no main bearing. Take a unit (UO or UH), or carry the force on the
       machine's own bearing and leave it out of the duty.
@@ -309,9 +313,10 @@ checks:
     limit: default(bearing_life_h, published_bearing_life_h)
     unit: h
     source: life of the main bearing (table 17-4)
+    message: The duty needs {demand} of motion, but the bearing's life is at most {limit}.
     advice: Shorten the overhang, support the load, or take the next size.
 
-  # The catalogue prints the static rating but no test against it, so this only warns.
+  # The catalog prints the static rating but no test against it, so this only warns.
   - id: bearing_load
     title: Equivalent load on the main bearing
     judges: [duty, sample]
@@ -324,7 +329,7 @@ checks:
     source: basic static load rating (table 16-1); equivalent radial load (table 17-3)
     advice: The raceways may be dented. Support the load, or take the next size.
 
-  # The catalogue has no such test, so this judges only a resonance that the duty asks for.
+  # The catalog has no such test, so this judges only a resonance that the duty asks for.
   - id: resonance
     title: Lowest acceptable resonance
     when: given(min_resonance_hz)
@@ -332,6 +337,7 @@ checks:
     limit: sqrt(torsional_rigidity_nm_per_arcmin * 10800 / pi / load_inertia_kgm2) / (2 * pi)
     unit: Hz
     source: the figure torsional_rigidity_nm_per_arcmin, with the load as one inertia
+    message: The axis resonates at {limit}. At least {demand} is needed.
     advice: Take the next size, or lower the load's inertia.
 
   # Air at 80 °C or more puts the reducer over its own limit, whatever the range is.
@@ -345,7 +351,7 @@ checks:
     sizes: false
     unit: °C
     source: grease replacement period (p. 20); no ambient range is given
-    advice: Bring the air into range, or ask SKG.
+    advice: Bring the ambient temperature into range, or ask SKG.
 
   - id: surface_temperature
     title: Surface temperature
@@ -367,9 +373,10 @@ checks:
     limit: grease_interval_h
     strict: true
     unit: h
-    source: the figure grease_interval_h of the axis; the catalogue gives no interval (p. 20)
+    source: the figure grease_interval_h of the axis; the catalog gives no interval (p. 20)
     advice: >-
-      Regrease: SKG-2 through a unit's nipple, or SKG-1 on assembly. The catalogue gives no quantity.
+      Regrease a unit with SKG-2 through its nipple, or a component set with SKG-1 when it is
+      reassembled. The catalog gives no amount.
 
 consequences:
   # Every duty has a peak torque, so every result carries this note.
@@ -378,7 +385,7 @@ consequences:
     title: Life uses the rated torque
     source: flex bearing life, step 3 (p. 15)
     advice: >-
-      The catalogue names both the rated torque ({rated_torque_nm} Nm) and the maximum average torque
+      The catalog names both the rated torque ({rated_torque_nm} Nm) and the maximum average torque
       ({max_average_torque_nm} Nm) for its formula. The smaller is used, with the mean input speed.
 
   - id: bearing_impact

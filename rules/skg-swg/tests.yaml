@@ -1,4 +1,4 @@
-# The catalogue has no worked example, so the expected values are worked out from its formulas.
+# The catalog has no worked example, so the expected values are worked out from its formulas.
 format_version: 1
 
 shared:
@@ -147,7 +147,7 @@ tests:
     duty: {segments: *light, emergency_stop: {torque_nm: 385}}
     expect: {checks: {case_bolt_torque: FAIL}}
 
-  # What the catalogue does not give
+  # What the catalog does not give
 
   - name: No shock count, ambient range, momentary moment or efficiency is claimed
     model: SWG-UO-25-100

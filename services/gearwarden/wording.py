@@ -47,8 +47,10 @@ def comparison(
 ) -> str:
     """One sentence that sets a demand against the bound that matters. `own` is a rule's own
     sentence for a broken limit."""
-    if own and broken and demand >= limit:
+    if own and broken and demand > limit:
         demand_text, limit_text = _amount(demand, unit), _amount(limit, unit)
+        if demand_text == limit_text:
+            demand_text, limit_text = readable(demand, unit), readable(limit, unit)
         return own.replace("{demand}", demand_text).replace("{limit}", limit_text)
     if not broken:
         relation, bound = "within the limit of", limit

@@ -9,7 +9,7 @@ options:
   - column: material     # S steel, A aluminium
   - column: input_style  # C2 clamp, S1 flange, S2 shaft, EP right angle, B1 and B2 hollow
   - {column: bore_mm, fitted: true, shaft_separator: X}
-extra_codes: 1  # the motor code, which this catalogue does not list
+extra_codes: 1  # the motor code, which this catalog does not list
 text:
   [size, bearing, material, input_style, standard_ratio, grease_name,
    kind, code_lacks, order_note_input, order_note_ratio, faster_choice, stiffer_choice, sturdier_choice]

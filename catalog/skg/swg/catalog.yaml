@@ -38,7 +38,7 @@ tables:
     source: Transmission torque, internal gear (tables 23-3, 23-4, 24-2 and 24-3)
     key: [frame, construction]
 
-# The catalogue has no table of torque or power by speed.
+# The catalog has no table of torque or power by speed.
 audits:
   - id: torques_ordered
     source: Reducer specifications (table 5-1)

@@ -143,11 +143,13 @@ def _notes(ledger: Ledger, totals: Totals, life_per_day: float | None) -> list[s
     rated, own = profile.pack.rates_life, profile.family.from_user
     if not rated:
         cause = (
-            "Its reducer's figures give no life" if profile.rated_torque_nm > 0 else "It is unrated"
+            "Its reducer's figures include no rated life"
+            if profile.rated_torque_nm > 0
+            else "It is unrated"
         )
         notes.append(f"{cause}, so no life is counted.")
     elif own:
-        notes.append("Life and limits rest on your own figures for this reducer.")
+        notes.append("Life and limits are based on your own figures for this reducer.")
     if totals.slowly_sampled:
         notes.append(SLOW_SAMPLING)
     if waiting := suspect_readings(ledger):
@@ -158,29 +160,36 @@ def _notes(ledger: Ledger, totals: Totals, life_per_day: float | None) -> list[s
         notes.append(f"No time is observed: the samples {cause}.")
     elif totals.samples and totals.observed_ns < (ENOUGH_MINUTES + 1) * MINUTE_NS:
         notes.append(
-            f"Mean loads and duty are judged once {ENOUGH_MINUTES} whole minutes are observed."
+            f"Mean loads and duty are judged once there are {ENOUGH_MINUTES} minutes of data."
         )
     if totals.samples and life_per_day is None:
-        notes.append("No forecast yet: it needs a day of data, with an hour of it observed.")
+        notes.append(
+            "No forecast yet: it needs at least an hour of data, spread over a day or more."
+        )
     if rated and profile.axis.hours_run and not profile.axis.life_used_before:
-        notes.append("Life used leaves out the hours run before monitoring; give life_used_before.")
+        notes.append(
+            "Life used leaves out the hours run before monitoring. Enter an estimate as "
+            "life_used_before."
+        )
     if not profile.counts_shock_budget and not own:
-        notes.append("The vendor gives no count of allowed shocks, so no budget is kept.")
+        notes.append("The vendor does not say how many shocks are allowed, so there is no budget.")
     if ledger.notes.usage.bearing_life_uncounted:
         notes.append(
             "The main bearing's life is not counted, or not all of it: it needs the forces on "
-            "the output, and any figures that the catalogue lacks."
+            "the output, and any figures that the catalog lacks."
         )
     if keys := ledger.notes.ignored_keys:
-        notes.append(f"Its telemetry has keys that mean nothing here: {', '.join(keys)}.")
+        notes.append(f"Its telemetry has keys that are ignored: {', '.join(keys)}.")
     if late := ledger.notes.carry.late_readings:
-        notes.append(f"{late:,} readings came again or out of order, and were left out.")
+        notes.append(f"{late:,} readings were repeated or out of order, and were left out.")
     if ledger.notes.health.faults.get("clashing_samples"):
-        notes.append("Some samples came for time that was already counted, and used no life.")
+        notes.append(
+            "Some samples came for time that was already counted, so their wear is not counted."
+        )
     if ledger.notes.carry.suspected_wraps:
-        notes.append("Its position seems to wrap around; give `wrap` in its conversion.")
+        notes.append("Its position seems to wrap around. Set `wrap` in its conversion.")
     notes += [
-        f"{profile.pack.checks[check_id].spec.title} is not checked: the catalogue lacks a figure."
+        f"{profile.pack.checks[check_id].spec.title} is not checked: the catalog lacks a figure."
         for check_id in ledger.notes.unknown_checks
         if check_id in profile.pack.checks and not own
     ]

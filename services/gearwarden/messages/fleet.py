@@ -20,7 +20,7 @@ from gearwarden.messages.history import (
 )
 from gearwarden.v1 import fleet_pb2 as pb
 
-_NO_TERMS = "The axis states no terms. Add the contract's to it."
+_NO_TERMS = "No warranty terms are known. Enter those of your contract for this axis."
 
 
 def axis_response(status: AxisStatus, *, with_history: bool = True) -> pb.GetAxisResponse:

@@ -1,7 +1,7 @@
 """The schema of rules.yaml."""
 
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -26,7 +26,7 @@ class QuantitySpec(Strict):
 
 
 class FigureSpec(Strict):
-    """A figure that the catalogue's text lacks, and that a user may supply."""
+    """A figure that the catalog's text lacks, and that a user may supply."""
 
     unit: str = ""
     about: Text
@@ -57,6 +57,12 @@ class CheckSpec(Strict):
     delay_s: float = Field(default=0, ge=0, le=86_400)
     clear_after_s: float = Field(default=60, ge=0, le=86_400)
     hysteresis: float = Field(default=0, ge=0)  # how far inside its bounds the demand must return
+
+    @model_validator(mode="before")
+    @classmethod
+    def _inherits_no_message(cls, data: Any) -> Any:
+        """The other check's sentence may be untrue of this one."""
+        return {"message": None} | data if isinstance(data, dict) and data.get("like") else data
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

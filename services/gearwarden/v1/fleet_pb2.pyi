@@ -42,7 +42,7 @@ class _WarrantyStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Warrant
     WARRANTY_STATE_AT_RISK: _WarrantyState.ValueType  # 4
     """The reducer has been outside its ratings. The vendor decides what follows."""
     WARRANTY_STATE_NO_TERMS: _WarrantyState.ValueType  # 5
-    """Neither the catalogue nor the axis gives terms."""
+    """Neither the catalog nor the axis gives terms."""
 
 class WarrantyState(_WarrantyState, metaclass=_WarrantyStateEnumTypeWrapper):
     """Where a warranty stands."""
@@ -57,7 +57,7 @@ WARRANTY_STATE_ENDED: WarrantyState.ValueType  # 3
 WARRANTY_STATE_AT_RISK: WarrantyState.ValueType  # 4
 """The reducer has been outside its ratings. The vendor decides what follows."""
 WARRANTY_STATE_NO_TERMS: WarrantyState.ValueType  # 5
-"""Neither the catalogue nor the axis gives terms."""
+"""Neither the catalog nor the axis gives terms."""
 Global___WarrantyState: _TypeAlias = WarrantyState  # noqa: Y015
 
 @_typing.final
@@ -154,11 +154,11 @@ class Axis(_message.Message):
 
     @_builtins.property
     def figures(self) -> _containers.RepeatedCompositeFieldContainer[_duty_pb2.Figure]:
-        """Figures that the catalogue lacks."""
+        """Figures that the catalog lacks."""
 
     @_builtins.property
     def warranty(self) -> Global___ContractWarranty:
-        """Agreed terms, which replace the catalogue's."""
+        """Agreed terms, which replace the catalog's."""
 
     @_builtins.property
     def conversion(self) -> _conversion_pb2.Conversion:
@@ -1160,7 +1160,7 @@ class Excursion(_message.Message):
     title: _builtins.str
     """What it compares."""
     source: _builtins.str
-    """The catalogue's clause."""
+    """The catalog's clause."""
     duration_s: _builtins.float
     """To the last offending reading."""
     value: _builtins.float

@@ -11,7 +11,7 @@ from gearwarden.ledger.notes import LedgerNotes, Mark, day_of
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.upkeep.warranty import _months_after
 from gearwarden.load.samples import HOUR_NS
-from gearwarden.wording import readable
+from gearwarden.wording import rounded
 
 RULE_PREFIX = "service_due."
 DUE_SOON_SHARE = 0.9
@@ -54,7 +54,7 @@ def _standing(
     ):
         if limit:
             shares.append(used / limit)
-            words.append(f"{readable(used)} of {readable(limit)} {unit} are used.")
+            words.append(f"{rounded(used)} of {rounded(limit)} {unit} are used.")
     if interval.months:
         ends_on = _months_after(since, interval.months)
         shares.append(max((day_of(now_ns) - since).days, 0) / (ends_on - since).days)
@@ -83,7 +83,7 @@ def _alert(standing: Standing, profile: Profile, notes: LedgerNotes, now_ns: int
         state="firing",
         title=f"{title}: {work}",
         message=f"{title}: {work}. {standing.description}",
-        action=f"Do the work, then record it as maintenance of the interval {interval.name}.",
+        action=f"Do the work, then record it in the plan, or as maintenance ({interval.name}).",
         source="service_intervals of the axis",
         raised_ns=now_ns,
         last_seen_ns=now_ns,

@@ -104,7 +104,7 @@ def _inspection(ledger: Ledger, now_ns: int) -> Iterator[Job]:
         titles = "; ".join(dict.fromkeys(each.title for each in found))
         done = _turn(ledger, lambda record: record.kind == "inspection")
         turn = f"{ledger.notes.reducer_number}.{done}"
-        yield Job("inspection", turn, f"Alerts: {titles}.", since, 1)
+        yield Job("inspection", turn, f"After an alert: {titles}.", since, 1)
 
 
 def _replacement(

@@ -8,12 +8,13 @@ from typing import Literal
 from gearwarden.ledger.axis import Axis
 from gearwarden.rulebook.pack import WARRANTY_FACTS
 from gearwarden.rulebook.schema import ClockSpec, WarrantySpec
-from gearwarden.wording import readable
+from gearwarden.wording import rounded
 
 ENDING_SOON_DAYS = 30
 ENDING_SOON_SHARE = 0.9
 IN_FORCE, ENDING_SOON, ENDED = WARRANTY_FACTS
 
+_NO_TERMS = "The catalog gives no warranty terms. Enter those of your contract for this axis."
 _IN_ORDER = ("shipped", "delivered", "commissioned")
 
 WarrantyState = Literal["active", "ending_soon", "ended", "at_risk", "no_terms"]
@@ -69,7 +70,7 @@ def warranty_of(
 ) -> Warranty:
     terms = _contract_terms(axis) or vendor_terms
     if terms is None:
-        return Warranty("", [], ["The catalogue gives no terms. Add the contract's to the axis."])
+        return Warranty("", [], [_NO_TERMS])
     clocks = [_clock(spec, axis, hours_run, today) for spec in terms.clocks if not spec.advisory]
     notes = [
         clock.description for clock in clocks if clock.used_share is None or clock.at_the_latest
@@ -101,12 +102,12 @@ def _clock(spec: ClockSpec, axis: Axis, hours_run: float, today: datetime.date) 
         limit_h = spec.hours or 0
         share = hours_run / limit_h
         description = (
-            f"{readable(hours_run)} of {readable(limit_h)} {axis.count_hours} hours are used."
+            f"{rounded(hours_run)} of {rounded(limit_h)} {axis.count_hours} hours are used."
         )
         return Clock(
             spec.id, description, share, None, limit_h, share >= 1, share >= ENDING_SOON_SHARE
         )
-    wanted = f"The {spec.months}-month clock needs the axis's `{spec.start[0]}` date."
+    wanted = f"The {spec.months}-month limit needs the axis's `{spec.start[0]}` date."
     later = _IN_ORDER[_IN_ORDER.index(spec.start[0]) + 1 :]
     for name in (*spec.start, *later):
         if start := getattr(axis, name):
