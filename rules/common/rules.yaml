@@ -282,7 +282,7 @@ consequences:
     title: The load has risen above the design duty or the baseline
     source: design_duty of the axis
     advice: >-
-      The load has changed; this does not mean that the reducer is worn. Look for a heavier part, a
+      This is a change in load, and does not mean that the reducer is worn. Look for a heavier part, a
       faster cycle or rising friction. If the new load is permanent, check the reducer with
       `gearwarden axes right-size`, and set a new design duty or baseline.
 

@@ -49,7 +49,7 @@ def comparison(
     sentence for a broken limit."""
     if own and broken and demand > limit:
         demand_text, limit_text = _amount(demand, unit), _amount(limit, unit)
-        if demand_text == limit_text:
+        if demand_text == limit_text and "{demand}" in own and "{limit}" in own:
             demand_text, limit_text = readable(demand, unit), readable(limit, unit)
         return own.replace("{demand}", demand_text).replace("{limit}", limit_text)
     if not broken:

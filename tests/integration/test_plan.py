@@ -22,7 +22,7 @@ from tests.support.plant import Plant
 
 # Quanta's QXB catalog, lubrication (7.5): a QXB-40E takes 195 cc lying and 224 cc upright.
 QUANTA = "QXB-40E-121"
-OLD_GREASE = {"hours_run": 20_000}
+OLD_GREASE = {"hours_run": 20_100}
 
 
 def today(days=0):
@@ -139,7 +139,7 @@ def test_damage_is_planned_until_it_is_inspected_or_shown_to_be_bad_data(add, pl
     stored.send(axis, [70, 71, 200, 201], 10, 100)
     assert not client.alerts(axes=[axis], rules=["shock"])
     assert list(plan().work) == [firing]
-    assert (firing.kind, firing.due_on) == ("inspection", "2026-03-02")
+    assert (firing.kind, firing.due_on, firing.overdue) == ("inspection", "2026-03-02", True)
     assert [each.id for each in client.axes(text=axis, states="inspection")] == [axis]
 
     span = history_pb2.ExcludeSpanRequest(id=axis, reason="a wrong scale")

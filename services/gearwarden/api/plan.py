@@ -13,10 +13,11 @@ from gearwarden.api.reading import ledger_in
 from gearwarden.errors import ConflictError, InputError, NotFoundError
 from gearwarden.ledger.notes import day_of
 from gearwarden.ledger.overview import Overview
+from gearwarden.ledger.places import LEVELS
 from gearwarden.ledger.status import status_of
 from gearwarden.ledger.stored import Fields
 from gearwarden.ledger.upkeep.jobs import KINDS
-from gearwarden.ledger.upkeep.plan import PLACE, in_reading_order, plan_of
+from gearwarden.ledger.upkeep.plan import in_reading_order, plan_of
 from gearwarden.messages import translation
 from gearwarden.messages.plan import plan_response
 from gearwarden.v1 import plan_pb2 as pb
@@ -59,7 +60,7 @@ def _chosen(fleet: Sequence[Overview], request: pb.GetPlanRequest) -> Sequence[O
 def _list_places(
     reply: pb.GetPlanResponse, fleet: Sequence[Overview], wanted: Mapping[str, str]
 ) -> None:
-    for level, names in zip(PLACE, (reply.sites, reply.lines, reply.machines), strict=True):
+    for level, names in zip(LEVELS, (reply.sites, reply.lines, reply.machines), strict=True):
         found = {axis.labels.get(level, "") for axis in fleet} - {""}
         names.extend(sorted(found, key=in_reading_order))
         if level in wanted:

@@ -140,6 +140,7 @@ def print_axis(axis: fleet_pb2.GetAxisResponse) -> None:
 def _figures(axis: fleet_pb2.GetAxisResponse) -> list[tuple[str, str, str]]:
     """Each one's field, title and value. One that does not apply has no value."""
     rated, shocks, bearing = not axis.unrated, not axis.shocks_uncounted, axis.bearing_life_used
+    budget = shocks and not axis.no_shock_budget
     return [
         ("observed_s", "Time with data", span(axis.observed_s)),
         ("moving_s", "Time in motion", span(axis.moving_s)),
@@ -148,7 +149,7 @@ def _figures(axis: fleet_pb2.GetAxisResponse) -> list[tuple[str, str, str]]:
         ("peak_torque_nm", "Peak torque", rounded(axis.peak_torque_nm, "Nm")),
         ("life_used", "Life used", percent(axis.life_used) * rated),
         ("shock_count", "Shocks", f"{axis.shock_count:,}" * shocks),
-        ("shock_budget_used", "Shock budget used", percent(axis.shock_budget_used) * shocks),
+        ("shock_budget_used", "Shock budget used", percent(axis.shock_budget_used) * budget),
         ("bearing_life_used", "Main bearing's life used", percent(bearing) if bearing else ""),
         ("coverage_percent", "Data coverage", percent(axis.coverage_percent / 100)),
         ("sample_count", "Samples counted", f"{axis.sample_count:,.0f}"),

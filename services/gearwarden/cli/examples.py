@@ -101,6 +101,8 @@ def with_examples(command: click.Command, path: str) -> click.Command:
     if isinstance(command, click.Group):
         below = [with_examples(each, f"{path} {name}") for name, each in command.commands.items()]
         found = found or [line for each in below for line in commands_in(each.epilog or "")[:1]]
-    if found and not command.epilog:
-        command.epilog = examples(*found[:4])
+    # Written again, as click would wrap a plain epilog in the middle of an option.
+    if found := commands_in(command.epilog or "") or found[:4]:
+        before = (command.epilog or "").partition("Example")[0].strip("\b\n ")
+        command.epilog = f"{before}\n\n{examples(*found)}".lstrip("\n")
     return command

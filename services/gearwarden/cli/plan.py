@@ -82,8 +82,8 @@ def print_plan(reply: pb.GetPlanResponse, *, ids: bool = False, with_work: bool 
     if not reply.axis_count:
         say("No axis matches. `gearwarden axes list` shows those that are registered.")
     elif reply.work:
-        jobs = counted(reply.total_count, "job")
-        tell(f"Due by {reply.until}, among {axes}: {jobs}, {reply.overdue_count:,} overdue.")
+        late = f", {reply.overdue_count:,} overdue" if reply.overdue_count else ""
+        tell(f"Due by {reply.until}, among {axes}: {counted(reply.total_count, 'job')}{late}.")
     else:
         tell(f"No work is known to be due by {reply.until}, among {axes}.")
     by_place = itertools.groupby(reply.work, lambda w: (w.site, w.line, w.machine))
@@ -94,7 +94,7 @@ def print_plan(reply: pb.GetPlanResponse, *, ids: bool = False, with_work: bool 
             ["Due", "Axis", "Work", "Takes", *["Id"] * ids, "Why"],
             (
                 [
-                    *(w.due_on + " overdue" * w.overdue, w.axis_id, w.title, plan_files.takes(w)),
+                    *(_due(w, reply.today), w.axis_id, w.title, plan_files.takes(w)),
                     *[w.id] * ids,
                     w.reason,
                 ]
@@ -118,6 +118,12 @@ def print_plan(reply: pb.GetPlanResponse, *, ids: bool = False, with_work: bool 
         named, more = gap.axis_ids[:_AXES_NAMED], len(gap.axis_ids) - _AXES_NAMED
         tell(f"\n  {gap.description}")
         tell(f"    {', '.join(named)}" + (f" and {more:,} more (see --json)" if more > 0 else ""))
+
+
+def _due(work: pb.PlannedWork, today: str) -> str:
+    if work.due_on == today:
+        return "overdue" if work.overdue else "now"
+    return work.due_on + " overdue" * work.overdue
 
 
 @plan.command(

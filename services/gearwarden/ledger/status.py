@@ -119,8 +119,12 @@ def urgency(alert: Alert) -> tuple[int, int, int, str]:
 
 def grease_interval_h(ledger: Ledger) -> float:
     """NaN where the rules give none."""
-    check = ledger.profile.pack.checks.get(GREASE_CHECK)
-    return float(element(ledger.profile.scope({}).evaluate(check.limit), 0)) if check else math.nan
+    profile = ledger.profile
+    if GREASE_CHECK not in profile.shared:
+        check = profile.pack.checks.get(GREASE_CHECK)
+        limit_h = element(profile.scope({}).evaluate(check.limit), 0) if check else math.nan
+        profile.shared[GREASE_CHECK] = limit_h
+    return float(profile.shared[GREASE_CHECK])
 
 
 def _life_per_day(ledger: Ledger, totals: Totals) -> float:

@@ -74,6 +74,7 @@ def axis_response(status: AxisStatus, *, with_history: bool = True) -> pb.GetAxi
             for each, due_on in status.service_due
         ],
         unrated=not rated,
+        no_shock_budget=not profile.counts_shock_budget,
         inspection_due=status.upkeep.inspection,
         shocks_uncounted=not math.isfinite(profile.shock_threshold_nm),
     )

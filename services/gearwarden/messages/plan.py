@@ -2,7 +2,8 @@
 
 import datetime
 
-from gearwarden.ledger.upkeep.plan import GAPS, PLACE, GreaseTotal, Plan, Work
+from gearwarden.ledger.places import path_of
+from gearwarden.ledger.upkeep.plan import GAPS, GreaseTotal, Plan, Work
 from gearwarden.v1 import plan_pb2 as pb
 
 
@@ -31,11 +32,12 @@ def plan_response(plan: Plan, shown: slice, today: datetime.date) -> pb.GetPlanR
 
 
 def _is_overdue(work: Work, today: datetime.date) -> bool:
-    return work.job.used_share >= 1 or work.due_on < today
+    """What is past its limit on a running axis is dated by its latest data, which is today."""
+    return work.job.used_share > 1 or work.due_on < today
 
 
 def _work(work: Work, today: datetime.date) -> pb.PlannedWork:
-    site, line, machine = (work.axis.labels.get(level, "") for level in PLACE)
+    site, line, machine = path_of(work.axis.labels)
     return pb.PlannedWork(
         axis_id=work.axis.id,
         kind=work.job.kind,

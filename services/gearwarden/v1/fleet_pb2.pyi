@@ -734,6 +734,7 @@ class GetAxisResponse(_message.Message):
     UNRATED_FIELD_NUMBER: _builtins.int
     SHOCKS_UNCOUNTED_FIELD_NUMBER: _builtins.int
     INSPECTION_DUE_FIELD_NUMBER: _builtins.int
+    NO_SHOCK_BUDGET_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The axis's id."""
     model: _builtins.str
@@ -794,6 +795,8 @@ class GetAxisResponse(_message.Message):
     """Its reducer has no acceleration torque limit, so no shocks are counted."""
     inspection_due: _builtins.str
     """The damage alerts that call for an inspection, in words. Empty once one is recorded."""
+    no_shock_budget: _builtins.bool
+    """The rules give no count of allowed shocks, so `shock_budget_used` is 0 whatever the shocks."""
     @_builtins.property
     def warranty(self) -> Global___Warranty:
         """Its state and clocks."""
@@ -911,10 +914,11 @@ class GetAxisResponse(_message.Message):
         unrated: _builtins.bool = ...,
         shocks_uncounted: _builtins.bool = ...,
         inspection_due: _builtins.str = ...,
+        no_shock_budget: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used", "axis", b"axis", "bearing_life_used", b"bearing_life_used", "data_health", b"data_health", "first_observed_at", b"first_observed_at", "last_observed_at", b"last_observed_at", "warranty", b"warranty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used", "alerts", b"alerts", "axis", b"axis", "bearing_life_used", b"bearing_life_used", "catalog_hash", b"catalog_hash", "corrections", b"corrections", "coverage_percent", b"coverage_percent", "data_health", b"data_health", "design", b"design", "detail_changes", b"detail_changes", "dropped_samples", b"dropped_samples", "excursion_counts", b"excursion_counts", "excursions", b"excursions", "first_observed_at", b"first_observed_at", "forgotten_changes", b"forgotten_changes", "grease_age_h", b"grease_age_h", "grease_due_on", b"grease_due_on", "hours_run", b"hours_run", "id", b"id", "inspection_due", b"inspection_due", "last_observed_at", b"last_observed_at", "latest", b"latest", "life_ends_on", b"life_ends_on", "life_used", b"life_used", "mean_speed_rpm", b"mean_speed_rpm", "mean_torque_nm", b"mean_torque_nm", "model", b"model", "moving_s", b"moving_s", "notes", b"notes", "observed_s", b"observed_s", "output_revolutions", b"output_revolutions", "peak_speed_rpm", b"peak_speed_rpm", "peak_torque_nm", b"peak_torque_nm", "reducer_number", b"reducer_number", "registered_by", b"registered_by", "rules_hash", b"rules_hash", "sample_count", b"sample_count", "service_due", b"service_due", "service_history", b"service_history", "shock_budget_used", b"shock_budget_used", "shock_count", b"shock_count", "shocks_uncounted", b"shocks_uncounted", "suspects", b"suspects", "unrated", b"unrated", "unwatched", b"unwatched", "vendor", b"vendor", "warranty", b"warranty"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used", "alerts", b"alerts", "axis", b"axis", "bearing_life_used", b"bearing_life_used", "catalog_hash", b"catalog_hash", "corrections", b"corrections", "coverage_percent", b"coverage_percent", "data_health", b"data_health", "design", b"design", "detail_changes", b"detail_changes", "dropped_samples", b"dropped_samples", "excursion_counts", b"excursion_counts", "excursions", b"excursions", "first_observed_at", b"first_observed_at", "forgotten_changes", b"forgotten_changes", "grease_age_h", b"grease_age_h", "grease_due_on", b"grease_due_on", "hours_run", b"hours_run", "id", b"id", "inspection_due", b"inspection_due", "last_observed_at", b"last_observed_at", "latest", b"latest", "life_ends_on", b"life_ends_on", "life_used", b"life_used", "mean_speed_rpm", b"mean_speed_rpm", "mean_torque_nm", b"mean_torque_nm", "model", b"model", "moving_s", b"moving_s", "no_shock_budget", b"no_shock_budget", "notes", b"notes", "observed_s", b"observed_s", "output_revolutions", b"output_revolutions", "peak_speed_rpm", b"peak_speed_rpm", "peak_torque_nm", b"peak_torque_nm", "reducer_number", b"reducer_number", "registered_by", b"registered_by", "rules_hash", b"rules_hash", "sample_count", b"sample_count", "service_due", b"service_due", "service_history", b"service_history", "shock_budget_used", b"shock_budget_used", "shock_count", b"shock_count", "shocks_uncounted", b"shocks_uncounted", "suspects", b"suspects", "unrated", b"unrated", "unwatched", b"unwatched", "vendor", b"vendor", "warranty", b"warranty"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bearing_life_used: _TypeAlias = _typing.Literal["bearing_life_used"]  # noqa: Y015
     _WhichOneofArgType__bearing_life_used: _TypeAlias = _typing.Literal["_bearing_life_used", b"_bearing_life_used"]  # noqa: Y015

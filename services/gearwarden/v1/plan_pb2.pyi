@@ -206,7 +206,7 @@ class PlannedWork(_message.Message):
     reason: _builtins.str
     """Why it is due."""
     overdue: _builtins.bool
-    """Its limit is reached, or its day has passed."""
+    """It is past its limit, or its day has passed."""
     site: _builtins.str
     """The axis's label `site`."""
     line: _builtins.str

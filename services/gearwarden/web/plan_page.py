@@ -10,8 +10,8 @@ from aiohttp import web
 
 from gearwarden.api.table import statuses_of
 from gearwarden.errors import InputError
+from gearwarden.ledger.places import LEVELS
 from gearwarden.ledger.upkeep.jobs import KINDS
-from gearwarden.ledger.upkeep.plan import PLACE
 from gearwarden.reports import plan_files
 from gearwarden.v1 import plan_pb2 as pb
 from gearwarden.web import guard, pages
@@ -26,13 +26,13 @@ routes = web.RouteTableDef()
 
 
 def _wanted(request: web.Request) -> dict[str, str]:
-    return {name: request.query.get(name, "") for name in ("until", *PLACE, "axis", "kind")}
+    return {name: request.query.get(name, "") for name in ("until", *LEVELS, "axis", "kind")}
 
 
 def _asked(wanted: Mapping[str, str]) -> pb.GetPlanRequest:
     return pb.GetPlanRequest(
         until=wanted["until"].strip(),
-        labels={level: wanted[level] for level in PLACE if wanted[level]},
+        labels={level: wanted[level] for level in LEVELS if wanted[level]},
         axis_ids=filter(None, [wanted["axis"].strip()]),
         kinds=filter(None, [wanted["kind"]]),
     )
@@ -55,14 +55,9 @@ async def _shown(
     fault: InputError | None = None,
 ) -> web.Response:
     wanted, errors = _wanted(request), {}
-    asked = _asked(wanted)
-    number = max(pages.whole_number(request.query.get("page"), 1), 1)
-    asked.page_size, asked.page_token = JOBS_IN_PAGE, str(min((number - 1) * JOBS_IN_PAGE, 10**8))
+    paging = Paging(1, JOBS_IN_PAGE, 0)
     try:
-        reply = await call(request, "GetPlan", asked)
-        if reply.total_count and not reply.work:
-            asked.page_token = str(Paging.of(request, JOBS_IN_PAGE, reply.total_count).shown.start)
-            reply = await call(request, "GetPlan", asked)
+        reply, paging = await pages.paged(request, "GetPlan", _asked(wanted), JOBS_IN_PAGE)
     except InputError as error:
         reply, errors = None, {_FIELD_OF.get(error.place, error.place): error.cause}
     work = reply.work if reply else ()
@@ -74,11 +69,11 @@ async def _shown(
         status=statuses_of(fault)[1] if fault else 400 if errors else 200,
         plan=reply,
         groups=[list(group) for _, group in by_place],
-        paging=Paging.of(request, JOBS_IN_PAGE, reply.total_count if reply else 0),
+        paging=paging,
         wanted=wanted | {"until": reply.until} if reply else wanted,
         places={
             level: {"": "All"} | {name: name for name in (*names, wanted[level]) if name}
-            for level, names in zip(PLACE, places, strict=True)
+            for level, names in zip(LEVELS, places, strict=True)
         },
         kinds={"": "All"} | {kind: kind.capitalize() for kind in KINDS},
         errors=errors,

@@ -1,6 +1,5 @@
 """Which grease a reducer takes, and how much, by the catalog and the rules."""
 
-import functools
 from dataclasses import dataclass
 
 from gearwarden.ledger.profile import Profile
@@ -20,18 +19,11 @@ class Grease:
 
 
 def grease_of(profile: Profile) -> Grease:
-    if profile.axis.figures:
-        return _worked_out(profile)
-    known = _known(profile.pack)
-    if profile.row not in known:
-        known[profile.row] = _worked_out(profile)
-    return known[profile.row]
-
-
-@functools.lru_cache(maxsize=256)
-def _known(_pack: object) -> dict[int, Grease]:
-    """By row. It is asked for at every write of a ledger, and a fleet has few kinds of reducer."""
-    return {}
+    """It is asked for at every write of a ledger, and a fleet has few kinds of axis."""
+    if Grease not in profile.shared:
+        profile.shared[Grease] = _worked_out(profile)
+    found: Grease = profile.shared[Grease]
+    return found
 
 
 def _worked_out(profile: Profile) -> Grease:

@@ -7,10 +7,10 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from gearwarden.ledger.overview import Overview
+from gearwarden.ledger.places import as_counted, path_of
 from gearwarden.ledger.upkeep.grease import Grease
 from gearwarden.ledger.upkeep.jobs import KINDS, Job, Upkeep
 
-PLACE = ("site", "line", "machine")
 # What a plan cannot promise, the gravest first.
 GAPS = {
     "unreadable": "The rules in force do not cover the reducer, so none of its work is listed.",
@@ -108,13 +108,13 @@ def _gaps(axis: Overview, now_ns: int) -> Iterator[str]:
             yield "doubtful_data"
 
 
-def in_reading_order(name: str) -> tuple[bool, str, str]:
+def in_reading_order(name: str) -> tuple[bool, tuple[str, str]]:
     """Line 2 comes before line 10, and what has no name last."""
-    return not name, re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold()), name
+    return not name, as_counted(name)
 
 
 def _walking_order(work: Work) -> tuple[object, ...]:
-    names = [*(work.axis.labels.get(level, "") for level in PLACE), work.axis.id]
+    names = [*path_of(work.axis.labels), work.axis.id]
     return *map(in_reading_order, names), work.due_on, KINDS.index(work.job.kind), work.job.interval
 
 

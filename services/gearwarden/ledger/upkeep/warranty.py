@@ -2,6 +2,7 @@
 
 import calendar
 import datetime
+import functools
 from dataclasses import dataclass
 from typing import Literal
 
@@ -107,20 +108,33 @@ def _clock(spec: ClockSpec, axis: Axis, hours_run: float, today: datetime.date) 
         return Clock(
             spec.id, description, share, None, limit_h, share >= 1, share >= ENDING_SOON_SHARE
         )
-    wanted = f"The {spec.months}-month limit needs the axis's `{spec.start[0]}` date."
-    later = _IN_ORDER[_IN_ORDER.index(spec.start[0]) + 1 :]
-    for name in (*spec.start, *later):
-        if start := getattr(axis, name):
-            end = _months_after(start, spec.months)
+    dates = axis.shipped, axis.delivered, axis.commissioned
+    return _calendar_clock(spec.id, spec.months, tuple(spec.start), dates, today)
+
+
+@functools.lru_cache(maxsize=4096)
+def _calendar_clock(
+    clock_id: str,
+    months: int,
+    starts: tuple[str, ...],
+    dates: tuple[datetime.date | None, ...],
+    today: datetime.date,
+) -> Clock:
+    """It is asked for at every write of a ledger. The `dates` are `_IN_ORDER`."""
+    wanted = f"The {months}-month limit needs the axis's `{starts[0]}` date."
+    later = _IN_ORDER[_IN_ORDER.index(starts[0]) + 1 :]
+    for name in (*starts, *later):
+        if start := dates[_IN_ORDER.index(name)]:
+            end = _months_after(start, months)
             days_left = (end - today).days
             share = max((today - start).days, 0) / (end - start).days
-            description = f"{spec.months} months from {start} ({name}) end on {end}."
-            if bound := name not in spec.start:
+            description = f"{months} months from {start} ({name}) end on {end}."
+            if bound := name not in starts:
                 description = (
                     f"{wanted} It began no later than {start} ({name}), so it ends by {end}."
                 )
             return Clock(
-                spec.id,
+                clock_id,
                 description,
                 share,
                 end,
@@ -129,7 +143,7 @@ def _clock(spec: ClockSpec, axis: Axis, hours_run: float, today: datetime.date) 
                 days_left <= ENDING_SOON_DAYS,
                 bound,
             )
-    return Clock(spec.id, wanted)
+    return Clock(clock_id, wanted)
 
 
 def _months_after(start: datetime.date, months: int) -> datetime.date:
