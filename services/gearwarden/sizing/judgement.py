@@ -1,8 +1,7 @@
 """One family's variants judged against one load, all at once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,10 @@ from gearwarden.errors import InputError, did_you_mean
 from gearwarden.load.duty import Figure
 from gearwarden.load.summary import LoadSummary
 from gearwarden.rulebook.checks import Check, Outcome, Status
+from gearwarden.rulebook.decisions import Decider, Verdict
 from gearwarden.rulebook.library import Library
 from gearwarden.rulebook.pack import Pack
+from gearwarden.rulebook.scope import Scope
 from gearwarden.sizing.case import Case as Case
 from gearwarden.sizing.kept import kept_for
 from gearwarden.sizing.measured_demands import Measuring
@@ -42,36 +43,33 @@ class Judgement:
         load = measuring.with_shocks() if measuring else load
         self.checks = pack.checks_of("duty")
         if recurs and not self.supplied:
-            kept = kept_for(pack, rows)
-            self.scope = kept.scope(load)
-            self.outcomes = [kept.outcome(check, load, self._judge) for check in self.checks]
+            self.scope, self.outcomes = kept_for(pack, rows).judged(load, _outcome)
         else:
             self.scope = pack.scope(rows, load, self.supplied)
-            self.outcomes = [self._judge(check) for check in self.checks]
+            self.outcomes = [_outcome(check, self.scope) for check in self.checks]
         if measuring:
             self.outcomes = measuring.worst_of_spells(self.checks, self.outcomes)
         # A row for each check and a column for each variant.
         self.statuses = np.empty((len(self.checks), len(rows)), np.int8)
-        for statuses, outcome in zip(self.statuses, self.outcomes, strict=True):
-            statuses[:] = outcome.status
-
-    def _judge(self, check: Check) -> Outcome:
-        """Most checks of a motor or a belt apply to no variant, and then show only their bounds."""
-        applies = self.scope.evaluate(check.when) if check.when else 1.0
-        if np.ndim(applies) or applies != 0:
-            return check.judge(self.scope)
-        limit = self.scope.evaluate(check.limit)
-        warn_above = self.scope.evaluate(check.warn_above) if check.warn_above else np.inf
-        return Outcome(np.int8(Status.SKIPPED), np.nan, limit, warn_above, -np.inf, 0.0, {})
+        for n, outcome in enumerate(self.outcomes):
+            self.statuses[n] = outcome.status
+        # Of each check. Few trouble any variant, and the others need not be looked at again.
+        self.worst = self.statuses.max(axis=1, initial=0)
 
     def table(self, at: Rows) -> Outcome:
         """The numbers of all checks at once: a row for each, and a column for each variant."""
-        numbers = np.empty((5, len(self.checks), len(at)))
-        for n, found in enumerate(self.outcomes):
-            each = (found.demand, found.limit, found.warn_above, found.floor, found.applies)
-            for k, values in enumerate(each):
-                numbers[k, n] = values[at] if getattr(values, "ndim", 0) else values
-        demand, limit, warn_above, floor, applies = numbers
+        cells = [
+            values
+            for found in self.outcomes
+            for values in (found.demand, found.limit, found.warn_above, found.floor, found.applies)
+        ]
+        varying = {n: v for n, v in enumerate(cells) if type(v) is np.ndarray and v.ndim}
+        for n in varying:
+            cells[n] = 0.0
+        numbers = np.repeat(np.array(cells, float)[:, None], len(at), axis=1)
+        for n, values in varying.items():
+            numbers[n] = values[at]
+        demand, limit, warn_above, floor, applies = (numbers[k::5] for k in range(5))
         return Outcome(
             self.statuses.take(at, axis=1), demand, limit, warn_above, floor, applies, {}
         )
@@ -85,11 +83,13 @@ class Judgement:
 
     @cached_property
     def verdicts(self) -> Any:
-        occurring = np.bitwise_or.reduce(1 << self.statuses, axis=0, initial=0)
+        varies = self.statuses.min(axis=1, initial=len(Status)) < self.worst
+        shared = np.bitwise_or.reduce(1 << self.worst[~varies], initial=0)
+        occurring = np.bitwise_or.reduce(1 << self.statuses[varies], axis=0, initial=shared)
         verdict_of = np.zeros(1 << len(Status), dtype=np.int8)
-        for bits in np.flatnonzero(np.bincount(occurring)).tolist():
-            verdict_of[bits] = self.pack.decider.verdict(s for s in Status if bits >> s & 1)
-        return verdict_of[occurring]
+        for bits in np.bincount(occurring).nonzero()[0].tolist():
+            verdict_of[bits] = _verdict(self.pack.decider, bits)
+        return verdict_of.take(occurring)
 
     def best_of_each_frame(self, wishes: Sequence[Key] = ()) -> Rows:
         """Positions in `rows`: one for each frame, in the catalog's order.
@@ -98,21 +98,24 @@ class Judgement:
         """
         frame = self.pack.family.frame_of[self.rows]
         left = np.arange(len(self.rows))
-        frames = np.count_nonzero(np.bincount(frame))
+        frames, most = np.count_nonzero(np.bincount(frame)), self.pack.family.frame_count
         # Each key drops the variants that another of their frame beats, so later keys cost little.
         for key in self._keys(wishes):
             if len(left) == frames:
                 break
             values = key(left)
-            best = np.full(self.pack.family.frame_count, np.inf)
-            np.minimum.at(best, frame[left], values.astype(float))
-            left = left[values == best[frame[left]]]
-        return left[np.argsort(frame[left])]
+            if (values == values[0]).all():
+                continue
+            best = np.full(most, np.inf)
+            np.minimum.at(best, frame, values := values.astype(float, copy=False))
+            tied = (values == best.take(frame)).nonzero()[0]
+            left, frame = left.take(tied), frame.take(tied)
+        return left[np.argsort(frame)]
 
     def _keys(self, wishes: Sequence[Key]) -> list[Key]:
         """What makes one variant better than another, the weightiest first. Lower is better."""
         family, values = self.pack.family, self.case.load.values
-        ratio = family.numbers("ratio")[self.rows] * values.get("belt_ratio", 1)
+        ratio = family.numbers("ratio").take(self.rows) * values.get("belt_ratio", 1)
         # The highest ratio that the motor can turn asks the least torque of it.
         motor_rpm = values.get("motor_max_speed_rpm", USUAL_MOTOR_SPEED_RPM)
         too_high = ratio * values["peak_speed_rpm"] > motor_rpm
@@ -123,28 +126,52 @@ class Judgement:
         if "nominal_ratio" in values:
             ratio_keys = [lambda at: np.abs(ratio[at] - values["nominal_ratio"])]
         # A model that fails anyway is shown with a bore that the motor goes into.
-        too_narrow = family.numbers("bore_mm")[self.rows] < values.get("motor_shaft_mm", 0)
+        too_narrow = family.numbers("bore_mm").take(self.rows) < values.get("motor_shaft_mm", 0)
         return [
             lambda at: self.verdicts[at],
             lambda at: too_narrow[at],
             self.overload,
-            lambda at: (self.statuses.take(at, axis=1) == Status.FAIL.value).sum(axis=0),
+            lambda at: self._count(Status.FAIL, at),
             *wishes,
-            lambda at: (self.statuses.take(at, axis=1) >= Status.UNKNOWN.value).sum(axis=0),
+            lambda at: self._count(Status.UNKNOWN, at),
             lambda at: family.preference[self.rows[at]],
             *ratio_keys,
             lambda at: at,
         ]
 
+    def _count(self, least: Status, at: Rows) -> Any:
+        """For each variant, its checks of this status or a worse one."""
+        reached = self.statuses[self.worst >= least.value] >= least.value
+        return reached.sum(axis=0, dtype=np.int16).take(at)
+
     def overload(self, at: Rows) -> Any:
         """The utilisation of each variant's worst failure; 0 where it has none."""
         worst = np.zeros(len(at))
-        failed = self.statuses.take(at, axis=1) == Status.FAIL.value
-        for n in np.flatnonzero(failed.any(axis=1)).tolist():
-            some = np.flatnonzero(failed[n])
-            used = replace(self.outcomes[n], missing={}).at(at[some]).utilisation
-            worst[some] = np.fmax(worst[some], np.fmax(used, 1))
+        for n in (self.worst == Status.FAIL.value).nonzero()[0].tolist():
+            if len(some := (self.statuses[n].take(at) == Status.FAIL.value).nonzero()[0]):
+                found, rows = self.outcomes[n], at.take(some)
+                demand, limit, floor = (
+                    values.take(rows) if getattr(values, "ndim", 0) else values
+                    for values in (found.demand, found.limit, found.floor)
+                )
+                used = Outcome(None, demand, limit, None, floor, None, {}).utilisation
+                worst[some] = np.fmax(worst.take(some), np.fmax(used, 1))
         return worst
+
+
+@lru_cache(maxsize=1024)
+def _verdict(decider: Decider, bits: int) -> Verdict:
+    return decider.verdict(status for status in Status if bits >> status & 1)
+
+
+def _outcome(check: Check, scope: Scope) -> Outcome:
+    """Most checks of a motor or a belt apply to no variant, and then show only their bounds."""
+    applies = scope.evaluate(check.when) if check.when else 1.0
+    if np.ndim(applies) or applies != 0:
+        return check.judge(scope)
+    limit = scope.evaluate(check.limit)
+    warn_above = scope.evaluate(check.warn_above) if check.warn_above else np.inf
+    return Outcome(np.int8(Status.SKIPPED), np.nan, limit, warn_above, -np.inf, 0.0, {})
 
 
 def supplied_figures(pack: Pack, rows: Rows, figures: Sequence[Figure]) -> dict[str, Any]:

@@ -1,65 +1,89 @@
-"""What is known of a set of variants, kept from one selection to the next."""
+"""What is known of a set of variants, kept from one selection to the next.
+
+Most formulas read only the catalog, inputs that are left out, or inputs that are as they were. So
+each selection starts from all that the last one worked out and the new load leaves untouched.
+"""
 
 import functools
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gearwarden.catalog.family import Rows
 from gearwarden.load.summary import LoadSummary
-from gearwarden.load.vocabulary import DUTY_FIGURES, INPUTS, SEGMENT_VALUES
+from gearwarden.load.vocabulary import DUTY_FIGURES, INPUTS
 from gearwarden.rulebook.checks import Check, Outcome
-from gearwarden.rulebook.expression import Name
+from gearwarden.rulebook.expression import Apply, IsWord, Name, Node, Reduce
 from gearwarden.rulebook.pack import Pack
 from gearwarden.rulebook.scope import Scope
 
 _STATED = frozenset((*INPUTS, *DUTY_FIGURES))
-_MOST_LEVELS_KEPT = 256
+_WEIGHTS = "the time and speed of each level"  # which every reducer reads
+
+
+class _Latest(NamedTuple):
+    inputs: dict[str, Any]
+    scope: "_KeptScope"
+    outcomes: list[Outcome]
+
+
+class _KeptScope(Scope):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._lacking: dict[int, tuple[Node, dict[str, Any]]] = {}
+
+    def inherit(self, earlier: "_KeptScope", untouched: frozenset[str | int]) -> None:
+        """`untouched` holds names, and the ids of nodes."""
+        for own, theirs in zip(self._worked_out(), earlier._worked_out(), strict=True):
+            kept = theirs.copy()  # another thread may still be adding to it
+            for key in set(kept).difference(untouched):
+                del kept[key]
+            own.update(kept)
+
+    def _worked_out(self) -> list[dict[Any, Any]]:
+        return [self._values, self._results, self._missing, self._lacking]
+
+    def _find_missing(self, node: Node) -> dict[str, Any]:
+        if id(node) not in self._lacking:
+            self._lacking[id(node)] = node, super()._find_missing(node)
+        return self._lacking[id(node)][1]
 
 
 class Kept:
     def __init__(self, pack: Pack, rows: Rows) -> None:
-        self._formulas = formulas = pack.formulas
+        self._pack, self._checks = pack, pack.checks_of("duty")
         self._unloaded, self._figures = pack.scope(rows, LoadSummary()), dict[str, Any]()
-        unloaded = Scope(formulas, self._figure, LoadSummary())
+        reads, self._check_reads = _reads_of(pack)
+        unloaded = Scope(pack.formulas, self._figure, LoadSummary())
         self._quantities = {
             name: _shared(unloaded.value(name))
             for name in pack.quantities
-            if formulas.leaves(Name(name)).isdisjoint(_STATED)
+            if reads[name].isdisjoint(_STATED)
         }
-        self._reads = {
-            check.id: sorted(formulas.leaves(*check.nodes) & _STATED)
-            for check in pack.checks_of("duty")
-        }
-        self._latest: dict[str, tuple[list[Any], Outcome]] = {}
+        self._latest: _Latest | None = None
 
-    def scope(self, load: LoadSummary) -> Scope:
-        """As the pack's, but a figure that all variants share is one number, and costs nothing."""
-        return Scope(self._formulas, self._figure, load, self._quantities)
-
-    def outcome(
-        self, check: Check, load: LoadSummary, judge: Callable[[Check], Outcome]
-    ) -> Outcome:
-        """The last one, if nothing that the check reads has changed. Most read what is left out."""
-        if (key := self._key(check, load)) is None:
-            return judge(check)
-        latest = self._latest.get(check.id)
-        if latest is None or latest[0] != key:
-            self._latest[check.id] = latest = key, judge(check)
-        return latest[1]
-
-    def _key(self, check: Check, load: LoadSummary) -> list[Any] | None:
-        key: list[Any] = [load.values.get(name) for name in self._reads[check.id]]
-        spectrum = load.spectrum
-        if spectrum is None or any(isinstance(value, np.ndarray) for value in key):
-            return None
-        names = [n for n in self._reads[check.id] if n in SEGMENT_VALUES and n in spectrum.levels]
-        if names and len(spectrum.time_s) > _MOST_LEVELS_KEPT:
-            return None
-        if names:
-            key += [spectrum.time_s.tobytes(), spectrum.levels["speed_rpm"].tobytes()]
-        return key + [(name, spectrum.levels[name].tobytes()) for name in names]
+    def judged(
+        self, load: LoadSummary, judge: Callable[[Check, Scope], Outcome]
+    ) -> tuple[Scope, list[Outcome]]:
+        """A scope as the pack's, but in which a figure that all variants share is one number; and
+        the outcome of each check."""
+        scope = _KeptScope(self._pack.formulas, self._figure, load, self._quantities)
+        inputs, latest = _inputs_of(load), self._latest
+        if latest is None or inputs is None:
+            outcomes = [judge(check, scope) for check in self._checks]
+        else:
+            names = inputs.keys() | latest.inputs.keys()
+            changed = frozenset(n for n in names if inputs.get(n) != latest.inputs.get(n))
+            scope.inherit(latest.scope, _untouched(self._pack, changed))
+            earlier = zip(self._checks, self._check_reads, latest.outcomes, strict=True)
+            outcomes = [
+                outcome if changed.isdisjoint(own) else judge(check, scope)
+                for check, own, outcome in earlier
+            ]
+        if inputs is not None:
+            self._latest = _Latest(inputs, scope, outcomes)
+        return scope, list(outcomes)
 
     def _figure(self, name: str) -> Any:
         if name not in self._figures:
@@ -68,7 +92,46 @@ class Kept:
 
 
 def kept_for(pack: Pack, rows: Rows) -> Kept:
-    return _kept(pack, rows.astype(np.intp).tobytes())
+    return _kept(pack, rows.astype(np.intp, copy=False).tobytes())
+
+
+def _inputs_of(load: LoadSummary) -> dict[str, Any] | None:
+    """By name, something that is equal for two loads only if that input is."""
+    if (spectrum := load.spectrum) is None:
+        return None
+    inputs: dict[str, Any] = {
+        name: value.tobytes() if isinstance(value, np.ndarray) else value
+        for name, value in load.values.items()
+    }
+    inputs |= {name: (inputs.get(name), v.tobytes()) for name, v in spectrum.levels.items()}
+    return inputs | {_WEIGHTS: (spectrum.time_s.tobytes(), inputs["speed_rpm"])}
+
+
+@functools.lru_cache(maxsize=32)
+def _reads_of(pack: Pack) -> tuple[Mapping[str | int, frozenset[str]], list[frozenset[str]]]:
+    """All that each name and each node, by its id, rests on; and the same for each check."""
+    nodes, reads = pack.formulas.nodes, dict[str | int, frozenset[str]]()
+
+    def of_name(name: str) -> frozenset[str]:
+        if name not in reads:
+            reads[name] = frozenset((name, *(of_node(nodes[name]) if name in nodes else ())))
+        return reads[name]
+
+    def of_node(node: Node) -> frozenset[str]:
+        found = of_name(node.name) if isinstance(node, Name | IsWord) else frozenset[str]()
+        if isinstance(node, Apply | Reduce):
+            found = found.union(*map(of_node, node.arguments))
+        reads[id(node)] = found | {_WEIGHTS} if isinstance(node, Reduce) else found
+        return reads[id(node)]
+
+    for name in nodes:
+        of_name(name)
+    return reads, [frozenset().union(*map(of_node, c.nodes)) for c in pack.checks_of("duty")]
+
+
+@functools.lru_cache(maxsize=64)
+def _untouched(pack: Pack, changed: frozenset[str]) -> frozenset[str | int]:
+    return frozenset(key for key, own in _reads_of(pack)[0].items() if changed.isdisjoint(own))
 
 
 def _shared(values: Any) -> Any:

@@ -85,10 +85,9 @@ def breached(judgements: Iterable[Judgement]) -> set[str]:
     """The surroundings that some vendor objects to."""
     found: set[str] = set()
     for judgement in judgements:
-        objects = (judgement.statuses >= Status.WARN.value).any(axis=1)
-        for n in np.flatnonzero(objects).tolist():
+        for n in np.flatnonzero(judgement.worst >= Status.WARN.value).tolist():
             if not (check := judgement.checks[n]).spec.sizes:
-                found |= judgement.pack.formulas.leaves(check.demand)
+                found |= _demand_reads(judgement.pack, check.id)
     return found.intersection(_SURROUNDINGS)
 
 
@@ -105,9 +104,9 @@ def standings(judgement: Judgement, at: Rows, objected: set[str]) -> Any:
     if objected.intersection(silent):
         doubts = doubts | OTHER_UNKNOWN
     # A type that may not work with its case turning must not hide among a motor's missing figures.
-    for check, statuses in zip(judgement.checks, judgement.statuses, strict=True):
+    for n, check in enumerate(judgement.checks):
         if check.id == "case_output":
-            doubts = doubts | (statuses[at] == Status.UNKNOWN.value) * LOAD_WARNS
+            doubts = doubts | (judgement.statuses[n, at] == Status.UNKNOWN.value) * LOAD_WARNS
     return (judgement.verdicts[at] != Verdict.PASS) * 2 * LOAD_UNKNOWN + doubts
 
 
@@ -126,6 +125,11 @@ def why(result: Assessment, order: Order, figure: float, rivals: Sequence[Assess
         line = f"No {thing} passes outright. "
         line += f"Of those with the least doubt, this is the {best}{amount}."
     return " ".join(filter(None, (line, result.build_note, result.summary)))
+
+
+@functools.lru_cache(maxsize=256)
+def _demand_reads(pack: Pack, check_id: str) -> frozenset[str]:
+    return pack.formulas.leaves(pack.checks[check_id].demand)
 
 
 @functools.lru_cache(maxsize=256)
