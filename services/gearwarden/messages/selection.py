@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 
 from gearwarden.errors import InputError
@@ -99,9 +99,7 @@ def case_of(duty: duty_pb2.Duty, place: str = "duty") -> Case:
 
 def select_response(selection: Selection, case: Case | None = None) -> pb.SelectResponse:
     made: dict[int, pb.CheckResult] = {}  # the candidates share many of their results
-    return pb.SelectResponse(
-        candidates=(_assessment(each, None, made) for each in selection.candidates),
-        recommended=(_assessment(each, None, made) for each in selection.recommended),
+    response = pb.SelectResponse(
         notes=[pb.Note(**vars(note)) for note in selection.notes],
         rejected=map(_rejection, selection.rejected),
         candidate_count=selection.candidate_count,
@@ -118,6 +116,12 @@ def select_response(selection: Selection, case: Case | None = None) -> pb.Select
         segments=_derived_segments(case),
         measured=measurement(case),
     )
+    # Made in place, as a finished message would be copied.
+    for each in selection.candidates:
+        _assessment(each, None, made, response.candidates.add)
+    for each in selection.recommended:
+        _assessment(each, None, made, response.recommended.add)
+    return response
 
 
 def compare_response(comparison: Comparison, case: Case | None = None) -> pb.CompareResponse:
@@ -135,13 +139,16 @@ def check_response(assessment: Assessment, case: Case | None = None) -> pb.Check
 
 
 def _assessment(
-    assessment: Assessment, case: Case | None, made: dict[int, pb.CheckResult]
+    assessment: Assessment,
+    case: Case | None,
+    made: dict[int, pb.CheckResult],
+    new: Callable[..., pb.CheckResponse] = pb.CheckResponse,
 ) -> pb.CheckResponse:
     limiting, worst = assessment.limiting, assessment.worst
     for result in assessment.checks:
         if id(result) not in made:
             made[id(result)] = _result(result)
-    return pb.CheckResponse(
+    return new(
         model=assessment.model,
         verdict=_VERDICTS[assessment.verdict],
         quantities=assessment.quantities,

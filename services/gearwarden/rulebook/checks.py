@@ -85,15 +85,18 @@ class Check:
         return [self.demand, self.limit, *(node for node in optional if node is not None)]
 
     def judge(self, scope: Scope) -> Outcome:
-        applies = scope.evaluate(self.when) if self.when else 1.0
-        demand = scope.evaluate(self.demand)
-        limit = scope.evaluate(self.limit)
-        warn_above = scope.evaluate(self.warn_above) if self.warn_above else np.inf
-        floor = scope.evaluate(self.floor) if self.floor else -np.inf
+        evaluate = scope.evaluate_unguarded
+        with np.errstate(all="ignore"):
+            applies = evaluate(self.when) if self.when else 1.0
+            demand, limit = evaluate(self.demand), evaluate(self.limit)
+            warn_above = evaluate(self.warn_above) if self.warn_above else np.inf
+            floor = evaluate(self.floor) if self.floor else -np.inf
 
         status: Any = np.int8(Status.PASS)
         undefined: Any = False
         for value in (applies, demand, limit, warn_above, floor):
+            if isinstance(value, float) and value == value:
+                continue
             if any_of(lacking := np.isnan(value)):
                 undefined = undefined | lacking
         missing: dict[str, Any] = {}
@@ -104,7 +107,7 @@ class Check:
             unjudged = _mark(np.int8(Status.UNKNOWN), lacks_input(missing), Status.SKIPPED)
             status = np.where(undefined, unjudged, status)
         # A bound that is known to be broken counts, even where another is missing.
-        certain = np.abs(applies) > 0
+        certain = np.abs(applies) > 0 if self.when else np.True_
         if self.warn_above:
             status = _mark(status, certain & self._exceeds(demand, warn_above), Status.WARN)
         broken = self._exceeds(demand, limit)

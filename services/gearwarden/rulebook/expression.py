@@ -72,6 +72,8 @@ def _given(value: Any) -> Any:
 
 
 def _truth(holds: Any, left: Any, right: Any) -> Any:
+    if isinstance(left, float) and isinstance(right, float):
+        return np.float64(np.nan if left != left or right != right else holds)
     return np.where(np.isnan(left) | np.isnan(right), np.nan, holds)
 
 

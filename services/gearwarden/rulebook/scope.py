@@ -138,15 +138,20 @@ class Scope:
 
     def _evaluate(self, node: Node) -> Any:
         if isinstance(node, Name):
-            return self.value(node.name)
+            if (name := node.name) in self._values:
+                return self._values[name]
+            if (formula := self._formulas.nodes.get(name)) is None:
+                return self.value(name)
+            found = self._values[name] = self._evaluate(formula)
+            return found
         if isinstance(node, Number):
             return node.value
         if self._spectrum is None:
             return self._compute(node)
         # A cycle is judged for thousands of variants, and missing() comes back to every node.
-        if id(node) not in self._results:
-            self._results[id(node)] = node, self._compute_sparingly(node)
-        return self._results[id(node)][1]
+        if (result := self._results.get(id(node))) is None:
+            result = self._results[id(node)] = node, self._compute_sparingly(node)
+        return result[1]
 
     def _compute_sparingly(self, node: Apply | IsWord | Reduce) -> Any:
         """Leaves out the work that a value which is the same for all variants makes needless."""
@@ -178,32 +183,37 @@ class Scope:
     def _reduce(self, node: Reduce, spectrum: Spectrum) -> Any:
         """Works on a grid of variants by levels, once for each run of variants that agree."""
         outer = {name: np.asarray(self.value(name)) for name in self._formulas.cycle_names(node)}
-        varying = [values for values in outer.values() if values.ndim]
-        differs = np.zeros(len(varying[0]) if varying else 1, dtype=bool)
+        if not (varying := [values for values in outer.values() if values.ndim]):
+            return self._on_grid(node, spectrum, outer, 1)[0]
+        differs = np.zeros(len(varying[0]), dtype=bool)
         differs[0] = True
         for values in varying:
             # By their bits, so that two missing figures agree.
             cells = values.view(np.int64) if values.dtype == np.float64 else values
             differs[1:] |= cells[1:] != cells[:-1]
-        heads = np.flatnonzero(differs)
+        heads = differs.nonzero()[0]
         step = max(1, _MOST_GRID_CELLS // len(spectrum.time_s))
         results = []
         for start in range(0, len(heads), step):
             chunk = heads[start : start + step]
             known = {n: v[chunk, None] if v.ndim else v for n, v in outer.items()}
-            grid = Scope(self._formulas, self._figures, LoadSummary(spectrum.levels), known)
-            shape = (len(chunk), len(spectrum.time_s))
-            cells, *rest = (grid._evaluate(argument) for argument in node.arguments)
-            results.append(_REDUCE[node.kind](np.broadcast_to(cells, shape), spectrum, *rest))
+            results.append(self._on_grid(node, spectrum, known, len(chunk)))
         reduced = np.concatenate(results)
         if len(heads) == 1:
             return reduced[0]
-        return np.repeat(reduced, np.diff(heads, append=len(differs)))
+        return reduced if len(heads) == len(differs) else reduced.take(differs.cumsum() - 1)
+
+    def _on_grid(self, node: Reduce, spectrum: Spectrum, known: dict[str, Any], rows: int) -> Any:
+        grid = Scope(self._formulas, self._figures, LoadSummary(spectrum.levels), known)
+        cells, *rest = map(grid._evaluate, node.arguments)
+        if np.shape(cells) != (shape := (rows, len(spectrum.time_s))):
+            cells = np.full(shape, cells)
+        return _REDUCE[node.kind](cells, spectrum, *rest)
 
 
 def any_of(mask: Any) -> bool:
     """np.any, without its cost on a single value."""
-    return bool(mask.any() if isinstance(mask, np.ndarray) else mask)
+    return bool(np.count_nonzero(mask) if isinstance(mask, np.ndarray) else mask)
 
 
 def _both(mask: Any, other: Any) -> Any:
@@ -222,6 +232,8 @@ def lacks_input(missing: Mapping[str, Any]) -> Any:
 
 
 def _peak(cells: Any, spectrum: Spectrum) -> Any:
+    if len(cells) > 8 * cells.shape[1]:  # NumPy is slow along a short axis
+        return functools.reduce(np.maximum, cells.T)
     return cells.max(axis=1)
 
 

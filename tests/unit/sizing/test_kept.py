@@ -20,7 +20,10 @@ def edited(duty, draw):
         if duty.pop(name, None) is None:
             duty[name] = whole[name]
         return duty
-    blocks = [*duty["segments"], *(duty[name] for name in ("motor", "emergency_stop") if name in duty)]
+    blocks = [
+        *duty["segments"],
+        *(duty[name] for name in ("motor", "emergency_stop") if name in duty),
+    ]
     block = draw.choice(blocks)
     name = draw.choice([name for name in block if name not in ("count", "rated_torque_nm")])
     block[name] *= draw.uniform(0.8, 1.5)
