@@ -13,6 +13,7 @@ from gearwarden.intake.signals.converter import Converter
 from gearwarden.intake.signals.readings import MOTION, TORQUE, UNCHANGED, Series, SignalReading
 from gearwarden.intake.signals.zones import in_utc
 from gearwarden.ledger.ledger import FURTHEST_AHEAD_NS, Ledger, Refusal, without_far_future
+from gearwarden.ledger.stages import Stages, finished
 from gearwarden.load.samples import Frames, Samples, Stamps
 
 _MOST_IGNORED_KEYS = 8
@@ -23,6 +24,10 @@ Arrivals = Sequence[tuple[int, Piece]]
 
 
 def take_pieces(ledger: Ledger, arrivals: Arrivals, now_ns: int) -> list[Refusal]:
+    return finished(taking_pieces(ledger, arrivals, now_ns))
+
+
+def taking_pieces(ledger: Ledger, arrivals: Arrivals, now_ns: int) -> Stages[list[Refusal]]:
     refusals: list[Refusal] = []
     usable, profile = [], ledger.profile
     for number, piece in arrivals:
@@ -39,39 +44,43 @@ def take_pieces(ledger: Ledger, arrivals: Arrivals, now_ns: int) -> list[Refusal
     for (tagged, converted, local), run in itertools.groupby(usable, _kind):
         numbers, pieces = zip(*run, strict=True)
         if tagged:
-            refusals += _take_tags(ledger, pieces, numbers, now_ns)
+            refusals += yield from _taking_tags(ledger, pieces, numbers, now_ns)
             continue
         frames = frames_of(pieces, numbers)
         if local:
             time_ns = _in_utc(ledger, frames.samples.time_ns, now_ns)
             frames = replace(frames, samples=replace(frames.samples, time_ns=time_ns))
         if converted:
-            refusals += ledger.take(frames, now_ns)
+            refusals += yield from ledger.taking(frames, now_ns)
             continue
         if not all(piece.sent for piece in pieces):
             sizes = [len(p.readings) if isinstance(p.readings, Samples) else 1 for p in pieces]
             bare = np.repeat([np.nan if piece.sent else 0.0 for piece in pieces], sizes)
             optional = {**frames.samples.optional, UNCHANGED: bare}
             frames = replace(frames, samples=replace(frames.samples, optional=optional))
-        refusals += take_readings(ledger, frames, now_ns)
+        refusals += yield from _taking_readings(ledger, frames, now_ns)
     ledger.notes.health.note_rejections([refusal.detail for refusal in refusals])
     return refusals
 
 
 def take_readings(ledger: Ledger, frames: Frames, now_ns: int) -> list[Refusal]:
     """Rows of raw values, in the order in which they came."""
+    return finished(_taking_readings(ledger, frames, now_ns))
+
+
+def _taking_readings(ledger: Ledger, frames: Frames, now_ns: int) -> Stages[list[Refusal]]:
     converter, samples = ledger.profile.converter, frames.samples
     if not len(frames):
         return []
     if converter and converter.remembers:
-        return _align_rows(ledger, converter, frames, now_ns)
+        return (yield from _aligning_rows(ledger, converter, frames, now_ns))
     columns = [samples.speed_rpm, samples.torque_nm]
     ledger.notes.health.follow_stamps("sample", samples.time_ns, columns, now_ns)
     if converter:
         frames = replace(frames, samples=converter.at_output(converter.screened_rows(samples)))
         if frames.samples.ends_hold.sum() > samples.ends_hold.sum():
             ledger.notes.health.note_bad("a value was outside `valid`")
-    return ledger.take(frames, now_ns)
+    return (yield from ledger.taking(frames, now_ns))
 
 
 def note_ignored_keys(ledger: Ledger, keys: set[str]) -> None:
@@ -97,7 +106,9 @@ def _in_utc(ledger: Ledger, wall_ns: Stamps, now_ns: int) -> Stamps:
     return time_ns
 
 
-def _align_rows(ledger: Ledger, converter: Converter, frames: Frames, now_ns: int) -> list[Refusal]:
+def _aligning_rows(
+    ledger: Ledger, converter: Converter, frames: Frames, now_ns: int
+) -> Stages[list[Refusal]]:
     ledger.receive(frames.samples.time_ns, now_ns)
     last = int(frames.frame_of[-1])
     frames, refusals = without_far_future(frames, now_ns)
@@ -117,12 +128,13 @@ def _align_rows(ledger: Ledger, converter: Converter, frames: Frames, now_ns: in
     ledger.notes.health.follow_usable(rows.time_ns[judged], loaded[judged], now_ns)
     # The same block may describe both, and then its readings must meet in one aligner.
     key = "signals" if converter is ledger.profile.signals_converter else "conversion"
-    return refusals + _align(ledger, key, converter, signals, last, now_ns, rows=whole)
+    late = yield from _aligning(ledger, key, converter, signals, last, now_ns, rows=whole)
+    return refusals + late
 
 
-def _take_tags(
+def _taking_tags(
     ledger: Ledger, pieces: Sequence[Piece], numbers: Sequence[int], now_ns: int
-) -> list[Refusal]:
+) -> Stages[list[Refusal]]:
     lists = [cast(list[SignalReading], piece.readings) for piece in pieces]
     readings = list(itertools.chain(*lists))
     converter, wanted = ledger.profile.signals_converter, ledger.profile.axis.signals
@@ -135,15 +147,17 @@ def _take_tags(
     ledger.receive(time_ns, now_ns)
     ledger.notes.health.follow_senders(zip(names, senders, strict=True), now_ns)
     ahead = time_ns > now_ns + FURTHEST_AHEAD_NS
-    wild = np.unique(np.repeat(numbers, list(map(len, lists)))[ahead]).tolist()
+    wild = sorted(set(np.repeat(numbers, list(map(len, lists)))[ahead].tolist()))
     refusals = [Refusal(n, "future_stamp", "has readings stamped over a year ahead") for n in wild]
     kept = ~ahead & ~np.isnan(values)
     chosen = {name: kept & (signal_of == name) for name in wanted.located}
     signals = {name: Series(time_ns[own], values[own]) for name, own in chosen.items()}
-    return refusals + _align(ledger, "signals", converter, signals, numbers[-1], now_ns, rows=False)
+    last = numbers[-1]
+    late = yield from _aligning(ledger, "signals", converter, signals, last, now_ns, rows=False)
+    return refusals + late
 
 
-def _align(
+def _aligning(
     ledger: Ledger,
     key: str,
     converter: Converter,
@@ -152,8 +166,9 @@ def _align(
     now_ns: int,
     *,
     rows: bool,
-) -> list[Refusal]:
+) -> Stages[list[Refusal]]:
     health, screened = ledger.notes.health, {}
+    yield
     for name, (time_ns, raw) in signals.items():
         if len(time_ns):
             screened[name] = Series(time_ns, values := converter.screened(name, raw))
@@ -161,6 +176,8 @@ def _align(
                 health.note_bad(f"a value of its {name} was outside `valid`")
             if name in (MOTION, TORQUE):
                 health.follow_stamps(name, time_ns, [values], now_ns)
+    yield
     lost = ledger.take_signals(key, screened, now_ns, rows=rows)
-    ledger.review(now_ns)
+    yield
+    yield from ledger.reviewing(now_ns)
     return [Refusal(last_number, "too_late", f"{lost} readings {_TOO_LATE}")] if lost else []
