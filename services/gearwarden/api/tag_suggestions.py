@@ -19,7 +19,11 @@ class _Known:
     def __init__(self, tags: list[SeenTag], axes: Mapping[str, Conversion | None]) -> None:
         names = [TagName.of(each.tag, each.format, each.attributes) for each in tags]
         guessed = guesses(frozenset(names))
-        self.tags = [(seen, guessed[name]) for seen, name in zip(tags, names, strict=True)]
+        latest: dict[tuple[str, TagName], SeenTag] = {}
+        for seen, name in zip(tags, names, strict=True):
+            if seen.seen_ms >= latest.get((seen.source, name), seen).seen_ms:
+                latest[seen.source, name] = seen
+        self.tags = [(seen, guessed[name]) for (_, name), seen in latest.items()]
         # By tag, then by the attributes that are tested, then by their values.
         self._takers: dict[str, dict[tuple[str, ...], dict[tuple[str | None, ...], list[str]]]] = {}
         for axis_id, signals in axes.items():

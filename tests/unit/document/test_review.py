@@ -1,5 +1,7 @@
 import openpyxl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from gearwarden.document import read_document, remarks
 from gearwarden.document.sheet_review import Choices
@@ -84,3 +86,18 @@ def test_odd_spaces_split_no_line_and_a_damaged_name_is_a_bad_row(tmp_path):
     a, b, c = reviewed(tmp_path, 'id,Line\nJ1,Body\xa01\nb,"Body\n1"\nc,K\ufffdln\n').items
     assert a.values["labels"] == b.values["labels"] == {"line": "Body 1"}
     assert "could not be read" in c.fault.cause
+
+
+CELLS = ("", "5", "1,5", "h", "Axis", "Line", "Asset ID", "2026-01-02", "3/4/2026", "#x", "Total", "x y")
+
+
+@settings(max_examples=150)
+@given(st.lists(st.lists(st.sampled_from(CELLS), max_size=5), min_size=1, max_size=5))
+def test_no_row_with_an_id_is_dropped_without_a_word(tmp_path_factory, rows):
+    lines = [";".join([f"robot{n + 10}", *cells]) for n, cells in enumerate(rows)]
+    text = "\n".join(["Asset ID;Line;Run hours;Delivered;Remark", *lines])
+    with remarks.gathering():
+        items = reviewed(tmp_path_factory.getbasetemp(), text).items
+    assert [(each.line, each.values["id"]) for each in items] == [
+        (n + 2, f"robot{n + 10}") for n in range(len(rows))
+    ]

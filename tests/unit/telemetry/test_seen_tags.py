@@ -47,3 +47,10 @@ def test_tags_are_grouped_into_machines_with_their_axes_in_order():
         "Line4.Rob2.J2Trq",
     ]
     assert [t.where for t in found["r7"]["3"]] == [{"robot": "R7", "joint": "3"}] * 3
+
+
+def test_a_sparkplug_tag_is_one_tag_in_its_birth_and_in_its_data():
+    sender = {"group": "g", "node": "n", "device": "R1"}
+    tags = [("J1/Torque", sender | {"topic": f"spBv1.0/g/{kind}/n/R1"}) for kind in ("DBIRTH", "DDATA")]
+    (guess,) = guessed(tags, "sparkplug").values()
+    assert (guess.where, guess.on_change) == ({"device": "R1"}, True)

@@ -31,7 +31,9 @@ class TagName(NamedTuple):
         if format == "json":
             nested = [(k, v) for k, v in attributes.items() if _names_a_nested_sender(k)]
             return cls(tag, format, tuple(sorted({*sender_of(format, attributes), *nested})))
-        return cls(tag, format, tuple(sorted(attributes.items())))
+        # Sparkplug's topic says whether the message is a birth or data, as well as who sent it.
+        passing = ("topic", "key") if format == "sparkplug" else ("Quality", "DataType")
+        return cls(tag, format, tuple(sorted(e for e in attributes.items() if e[0] not in passing)))
 
 
 def _names_a_nested_sender(name: str) -> bool:

@@ -259,7 +259,7 @@ async def save_robot(request: web.Request) -> web.Response:
     if "more" in form:
         rows += [Row(name=f"J{count + 1}")] * (count < _MOST_AXES)
         return await _robot_page(request, rows, shared, form, [])
-    filled = [row for row in rows if row.was or row.texts != BLANK]
+    filled = [row for row in rows if row.was or _is_filled(row.texts)]
     machine = shared["labels.machine"]
     for row in filled:
         row.texts |= {name: text for name, text in shared.items() if text != _MIXED}
@@ -277,3 +277,8 @@ async def save_robot(request: web.Request) -> web.Response:
 
 def _is_empty_box(name: str, text: str) -> bool:
     return not (text or fields.FIELDS[name].choices)
+
+
+def _is_filled(texts: Texts) -> bool:
+    """A condition stays behind, out of sight, when its tag is emptied."""
+    return any(text != BLANK[name] for name, text in texts.items() if not name.endswith(".where"))
