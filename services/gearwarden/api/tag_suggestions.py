@@ -1,7 +1,11 @@
 """The tags that the sources have seen, beside what they may be and which axes take them."""
 
 import asyncio
+import functools
+import time
 from collections.abc import Mapping
+from dataclasses import dataclass, field
+from weakref import WeakKeyDictionary
 
 from gearwarden.api.calls import Context
 from gearwarden.api.sources import tag_message
@@ -10,15 +14,17 @@ from gearwarden.intake.signals.block import Signals
 from gearwarden.load.conversion import Conversion
 from gearwarden.messages import translation
 from gearwarden.store.sources import SeenTag
+from gearwarden.store.store import Store
 from gearwarden.v1 import setup_pb2 as pb
 
 _TAGS_IN_PAGE, _MACHINES = 500, 50
+_LONGEST_KEPT_S = 5
 
 
 class _Known:
     def __init__(self, tags: list[SeenTag], axes: Mapping[str, Conversion | None]) -> None:
         names = [TagName.of(each.tag, each.format, each.attributes) for each in tags]
-        guessed = guesses(frozenset(names))
+        self.axes, guessed = axes, guesses(frozenset(names))
         latest: dict[tuple[str, TagName], SeenTag] = {}
         for seen, name in zip(tags, names, strict=True):
             if seen.seen_ms >= latest.get((seen.source, name), seen).seen_ms:
@@ -38,6 +44,14 @@ class _Known:
         held = (by.get(tuple(map(seen.attributes.get, names)), ()) for names, by in tests)
         return sorted({axis_id for ids in held for axis_id in ids})
 
+    @functools.cached_property
+    def free(self) -> dict[TagName, tuple[SeenTag, Guess]]:
+        return {guess.name: (seen, guess) for seen, guess in self.tags if not self.taken_by(seen)}
+
+    @functools.cached_property
+    def machines(self) -> dict[str, dict[str, list[Guess]]]:
+        return machines_among(guess for _, guess in self.free.values())
+
     def message(self, seen: SeenTag, guess: Guess) -> pb.SuggestedTag:
         return pb.SuggestedTag(
             seen=tag_message(seen),
@@ -51,9 +65,27 @@ class _Known:
         )
 
 
+@dataclass
+class _Kept:
+    reading: asyncio.Lock = field(default_factory=asyncio.Lock)
+    known: _Known | None = None
+    until_s: float = 0
+
+
+_KEPT: WeakKeyDictionary[Store, _Kept] = WeakKeyDictionary()
+
+
 async def _known(context: Context) -> _Known:
+    """Each letter of a search asks again, so it is kept for a time that grows with its cost."""
     store = context.store
-    return await asyncio.to_thread(_Known, await store.sources.tags(), await store.directory.axes())
+    kept = _KEPT.setdefault(store, _Kept())
+    async with kept.reading:
+        axes, began_s = await store.directory.axes(), time.monotonic()
+        if not kept.known or kept.known.axes is not axes or began_s > kept.until_s:
+            kept.known = await asyncio.to_thread(_Known, await store.sources.tags(), axes)
+            now_s = time.monotonic()
+            kept.until_s = now_s + min(10 * (now_s - began_s), _LONGEST_KEPT_S)
+        return kept.known
 
 
 def _holds(seen: SeenTag, text: str) -> bool:
@@ -83,11 +115,8 @@ async def suggest_machines(
 
 
 def _machines(known: _Known, request: pb.SuggestMachinesRequest) -> pb.SuggestMachinesResponse:
-    taken = {guess.name for seen, guess in known.tags if known.taken_by(seen)}
-    by_age = sorted(known.tags, key=lambda each: each[0].seen_ms)
-    free = {guess.name: (seen, guess) for seen, guess in by_age if guess.name not in taken}
-    reply = pb.SuggestMachinesResponse()
-    for name, axes in machines_among(free[name][1] for name in sorted(free)).items():
+    reply, free = pb.SuggestMachinesResponse(), known.free
+    for name, axes in known.machines.items():
         seen = (free[guess.name][0] for tags in axes.values() for guess in tags)
         if request.name in ("", name) and any(_holds(each, request.contains) for each in seen):
             reply.total += 1

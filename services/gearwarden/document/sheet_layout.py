@@ -1,6 +1,7 @@
 """Sorts a spreadsheet's rows into headings, items, settings and titles."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -181,7 +182,8 @@ class Layout:
         elif isinstance(value, Duration) and carries_unit(path[-1], "h"):
             value = f"{float(value) / 3600:.10e}"
         elif path in headings.DESCRIPTIVE:
-            value = " ".join(value.split())  # or a no-break space would split a line in two
+            # Names that look the same must be the same, or one line would show as two.
+            value = unicodedata.normalize("NFC", " ".join(value.split()))
         into[path[-1]] = str(value)
         if not at:
             self.places[path] = self._page, self._line

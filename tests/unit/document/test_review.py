@@ -83,8 +83,8 @@ def test_each_sheet_with_ids_is_read_unless_one_is_chosen(tmp_path):
 
 
 def test_odd_spaces_split_no_line_and_a_damaged_name_is_a_bad_row(tmp_path):
-    a, b, c = reviewed(tmp_path, 'id,Line\nJ1,Body\xa01\nb,"Body\n1"\nc,K\ufffdln\n').items
-    assert a.values["labels"] == b.values["labels"] == {"line": "Body 1"}
+    a, b, c = reviewed(tmp_path, 'id,Line\nJ1,Ko\u0308ln\xa01\nb,"Köln\n1"\nc,K\ufffdln\n').items
+    assert a.values["labels"] == b.values["labels"] == {"line": "Köln 1"}
     assert "could not be read" in c.fault.cause
 
 

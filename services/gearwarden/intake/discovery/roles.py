@@ -45,7 +45,7 @@ class Candidate:
     span: Span = (None, None)
     facts: Any = field(default=None, compare=False)
 
-    @property
+    @functools.cached_property
     def words(self) -> str:
         name, stated = name_and_unit(_SUFFIX.sub("", self.name))
         name = f"{name} {stated}" if stated.isdecimal() else name  # an index is no unit
@@ -72,15 +72,19 @@ def names_a_signal(text: str) -> bool:
 
 def _role_of(each: Candidate) -> tuple[int, str] | None:
     """Its place among the roles, and the words that are left to name its axis."""
+    return _role_named(each.words, _words(each.sender), each.unit)
+
+
+@functools.lru_cache(maxsize=32_768)
+def _role_named(own: str, sender: str, unit: str) -> tuple[int, str] | None:
     # A tag such as `value` leaves it to its topic to say what it is.
-    own, sender = each.words, _words(each.sender)
     if not names_a_signal(own):
         own, sender = f"{own} {sender}", ""
     role = next((n for n, (_, words) in enumerate(_ROLES) if re.search(words, own)), None)
     if role is None or _OTHER.search(re.sub(r"\b(?:r|1) min$", "", own)):
         return None
     rest = re.sub(f"{_MEASURED}|{_COMMANDED}", "", re.sub(_ROLES[role][1], " ", own))
-    return role, f"{sender} {_without_unit(rest, each.unit)}"
+    return role, f"{sender} {_without_unit(rest, unit)}"
 
 
 def signal_of(candidate: Candidate) -> tuple[str, list[str]]:

@@ -227,7 +227,7 @@ async def _robot_page(
     for name in errors.keys() & {name for name in shared if shared[name] == _MIXED}:
         errors[name] = "the axes differ in this; pick the new tag in that axis's own form"
     names = []
-    if not (form or notes):
+    if not (form or notes or all(row.texts["signals.torque.tag"] for row in rows)):
         asked = setup_pb2.SuggestMachinesRequest(limit=_MOST_MACHINES)
         names = [each.name for each in (await call(request, "SuggestMachines", asked)).machines]
     own = key_of(request.query.get("machine", ""))

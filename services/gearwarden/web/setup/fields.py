@@ -175,7 +175,7 @@ SENDING = [
         "signals.on_change",
         "Values are sent",
         "flag",
-        choices={"": "At a steady rate", "true": "Only when they change"},
+        choices={"": "At a steady rate", "true": "Only on change"},
     ),
     Field("signals.time.zone", "Time zone", hint="For timestamps without one: Europe/Berlin"),
     Field(
