@@ -88,7 +88,20 @@ def test_odd_spaces_split_no_line_and_a_damaged_name_is_a_bad_row(tmp_path):
     assert "could not be read" in c.fault.cause
 
 
-CELLS = ("", "5", "1,5", "h", "Axis", "Line", "Asset ID", "2026-01-02", "3/4/2026", "#x", "Total", "x y")
+CELLS = (
+    "",
+    "5",
+    "1,5",
+    "h",
+    "Axis",
+    "Line",
+    "Asset ID",
+    "2026-01-02",
+    "3/4/2026",
+    "#x",
+    "Total",
+    "x y",
+)
 
 
 @settings(max_examples=150)

@@ -51,6 +51,8 @@ def test_tags_are_grouped_into_machines_with_their_axes_in_order():
 
 def test_a_sparkplug_tag_is_one_tag_in_its_birth_and_in_its_data():
     sender = {"group": "g", "node": "n", "device": "R1"}
-    tags = [("J1/Torque", sender | {"topic": f"spBv1.0/g/{kind}/n/R1"}) for kind in ("DBIRTH", "DDATA")]
+    tags = [
+        ("J1/Torque", sender | {"topic": f"spBv1.0/g/{kind}/n/R1"}) for kind in ("DBIRTH", "DDATA")
+    ]
     (guess,) = guessed(tags, "sparkplug").values()
     assert (guess.where, guess.on_change) == ({"device": "R1"}, True)
