@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 import openpyxl
 import pytest
 
+from gearwarden.api import uploads
 from gearwarden.confined import Limits, Readers, run_confined
 from gearwarden.document import cell_rows, read_document
 from gearwarden.document.workbooks import Book
@@ -142,7 +143,7 @@ def test_a_crash_is_a_refusal_and_a_bug_is_not():
 
 
 def test_an_upload_is_held_to_the_limits(monkeypatch):
-    monkeypatch.setattr(trace_form, "_LIMITS", Limits(450 << 20, 0.01, "send less"))
+    monkeypatch.setattr(uploads, "_LIMITS", Limits(450 << 20, 0.01, "send less"))
     file = io.BytesIO(b"time_s,speed_rpm,torque_nm\n0,1,2\n1,1,2\n")
     errors = trace_form.summarise(None, file, "run.csv", {}, SelectRequest())
     assert errors == {"trace.file": "run.csv: takes over 0.01 s to read; send less"}
