@@ -255,7 +255,7 @@ def _row(
     if incident and alert and (worst.name != "info" or not due):
         # An alert's action is due from the day on which it was raised.
         title = incident.title if incident.kind == "damage" else alert.title
-        action = INSPECT if worst.name == "inspection" else alert.action
+        action = INSPECT if worst.name == "inspection" else incident.action_for(alert)
         due = Due(title, day_of(alert.raised_ns), action)
     names = tuple(dict.fromkeys(status.name for status, _, _ in found))
     return AxisRow(axis, path, worst, names, incident, due)

@@ -114,7 +114,7 @@ def axis_message(row: AxisRow) -> pb.PlantAxis:
 
 def incident_message(incident: Incident, resolved: Mapping[str, Alert]) -> pb.Incident:
     """`resolved` has the whole record of alerts of which the incident holds an outline."""
-    lead, to_inspect = incident.lead, incident.state == "inspection"
+    lead = incident.lead
     site, line, machine = incident.path
     alerts = [resolved.get(alert.id, alert) for alert in incident.alerts]
     alerts.sort(key=lambda a: (as_counted(a.axis_id), a.rule == WARRANTY_AT_RISK, a.raised_ns))
@@ -125,7 +125,7 @@ def incident_message(incident: Incident, resolved: Mapping[str, Alert]) -> pb.In
         severity=severity_of(incident.severity),
         title=incident.title,
         message=lead.message,
-        action=INSPECT if to_inspect else "" if incident.state == "closed" else lead.action,
+        action={"inspection": INSPECT, "closed": ""}.get(incident.state, incident.action_for(lead)),
         place=pb.PlantPlace(site=site, line=line, machine=machine),
         axis_ids=sorted(incident.axis_ids, key=as_counted),
         to_inspect=incident.to_inspect,

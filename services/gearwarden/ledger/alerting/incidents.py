@@ -56,6 +56,11 @@ class Incident:
             return "Collision or hard stop"
         return f"Overload: {self.lead.title}"
 
+    def action_for(self, alert: Alert) -> str:
+        """After a collision, the advice on the shock says what to look at first."""
+        shocks = (a for a in self.alerts if (a.axis_id, a.rule) == (alert.axis_id, _SHOCK))
+        return next((each.action for each in shocks if each.action), alert.action)
+
     @property
     def _causes(self) -> list[Alert]:
         return [alert for alert in self.alerts if kind_of(alert) == self.kind]
