@@ -31,7 +31,7 @@ from gearwarden.v1 import plant_pb2 as pb
 MOST_INCIDENTS_IN_PAGE = 500
 _OPEN_STATES = STATES[:-1]
 _LONGEST_SEARCH = 200
-_AXES_AT_ONCE = 8
+_AXES_AT_ONCE = 32
 _MOST_LOOKED_UP = 100
 
 

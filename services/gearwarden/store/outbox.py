@@ -14,7 +14,7 @@ from gearwarden.store.keys import SHARDS, Shard
 
 Position = tuple[int, int]  # a stream entry's id: ms, and a count within it
 
-_BLOCK_MS = 2000
+_BLOCK_MS = 6000  # under the reply timeout
 _MOST_COUNTED = 1000  # of a backlog, in each shard
 _CURSOR = re.compile(rf"v1(?:\.[0-9a-f]{{1,15}}-[0-9a-f]{{1,15}}){{{SHARDS}}}")
 

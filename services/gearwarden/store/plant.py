@@ -1,9 +1,12 @@
 """One reading of the whole plant, shared between requests."""
 
 import asyncio
+import gc
 import itertools
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from gearwarden.ledger.alerting.alerts import Alert
 from gearwarden.ledger.overview import Overview
@@ -15,6 +18,18 @@ from gearwarden.store.ledgers import Ledgers
 # However many screens watch a large plant, reading it takes about this share of the server's time.
 _BUSY_SHARE = 0.1
 _LONGEST_KEPT_S = 5
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A reading makes many objects and no cycles. Searching them for garbage adds half its cost."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class PlantReader:
@@ -36,8 +51,9 @@ class PlantReader:
                 stored = await asyncio.gather(
                     *(self._redis.hvals(shard.open_alerts) for shard in self._shards)
                 )
-                axes = await self._ledgers.overviews()
-                self._plant = await asyncio.to_thread(self._plant_of, axes, stored)
+                with _uncollected():
+                    axes = await self._ledgers.overviews()
+                    self._plant = await asyncio.to_thread(self._plant_of, axes, stored)
                 cost_s = time.monotonic() - began_s
                 if self._expired_s < began_s:
                     self._stale_at_s = began_s + min(cost_s / _BUSY_SHARE, cost_s + _LONGEST_KEPT_S)
