@@ -1,5 +1,6 @@
 """The plant's tree and its incidents, through the calls, the commands and the pages."""
 
+import asyncio
 import os
 import time
 from unittest import mock
@@ -9,13 +10,17 @@ import grpc
 import pytest
 
 from gearwarden.cli import client
+from gearwarden.monitor.site_rules import SOURCE_STALLED
+from gearwarden.store.site_alerts import SiteAlerts
 from gearwarden.v1 import alerts_pb2, history_pb2
 from gearwarden.v1 import plant_pb2 as pb
 from gearwarden.v1.plant_pb2_grpc import PlantServiceStub
+from gearwarden.web.server import http_server
 from tests.support import http, manual
-from tests.support.installation import unique
+from tests.support.installation import http_get, unique
 from tests.support.pages import MARKUP
 from tests.support.plant import Plant
+from tests.support.waiting import eventually
 
 
 class Line:
@@ -158,6 +163,29 @@ def test_an_axis_that_moves_takes_its_incident_along(line):
     line.server.register(axis_id, labels={"line": other})
     assert line.states() == []
     assert len(ticks(http.get(line.server, "/incidents", line=other).page)) == 1
+
+
+def test_a_stalled_source_is_an_incident_of_no_axis(plant, installation):
+    async def serve():
+        async with http_server(installation.settings, plant.store):
+            await asyncio.Event().wait()
+
+    plant.register("j1")
+    stalled = SOURCE_STALLED.alert("Nothing has come.", {"source": "mqtt"})
+    plant.call(SiteAlerts(plant.store.connection).fire(stalled))
+    plant.start(serve())
+    eventually(lambda: "Gearwarden itself needs attention" in http_get(installation.url)[1])
+    assert not ticks(http.get(installation, "/incidents", without="line").page)
+    assert ticks(http.get(installation, "/incidents").page) == [stalled.id]
+    form = {"do": "acknowledge", "alerts": stalled.id, "by": "Mina"}
+    assert (
+        "acknowledged=1"
+        in http.post_form(installation, "/incidents/handle", form).headers["Location"]
+    )
+    words = http.get(installation, "/incidents", id=stalled.id).page.words
+    assert "See the state of each source" in words
+    assert "Mina" in words
+    assert "needs attention" not in http.get(installation, "/").page.words
 
 
 def test_the_commands_list_shelve_and_acknowledge(line, capsys):

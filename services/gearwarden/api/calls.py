@@ -109,6 +109,7 @@ def _audited(action: str, handler: Handler) -> Handler:
 
 
 def _subject(request: Any) -> str:
-    """The id of the axis or the alert."""
-    holder = getattr(request, "axis", request)
-    return str(getattr(holder, "id", "") or getattr(holder, "axis_id", ""))
+    """The id of the axis or the alert, or the project's name."""
+    holder = getattr(request, "axis", None) or getattr(request, "project", request)
+    names = (getattr(holder, name, "") for name in ("id", "axis_id", "name"))
+    return str(next(filter(None, names), ""))

@@ -140,7 +140,7 @@ async def _change(request: web.Request, form: Mapping[str, str], ids: list[str])
 async def _record_inspections(
     request: web.Request, form: Mapping[str, str], ticked: list[str], chosen: list[str] | None
 ) -> int:
-    """Of the chosen axes, or else of all that wait. Nothing is recorded unless all can be."""
+    """Of the chosen axes, or else of all that wait. Each incident is checked first."""
     waiting: dict[str, None] = {}
     for ids in ticked:
         asked = pb.GetIncidentRequest(id=ids.split()[0])
