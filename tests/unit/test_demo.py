@@ -23,16 +23,17 @@ RECENT = {
     "demo.weld.robot1.j2": {"shock", "momentary_torque", "above_design", "warranty_at_risk"},
     "demo.weld.robot1.j3": {"shock"},
     "demo.weld.robot1.j5": {"shock"},
-    "demo.weld.positioner.turn": {"grease", "warranty_ended"},
+    "demo.weld.positioner.turn": {"life_used", "warranty_ended"},
     "demo.mill.magazine": {"surface_temperature", "grease_inspection", "warranty_at_risk"},
     "demo.pack.picker.lift": {"warranty_ending"},
     "demo.pack.picker.swing": {"warranty_at_risk"},
-    "demo.pack.palletiser.base": {"service_due.belt"},
+    "demo.pack.palletiser.base": {"grease", "warranty_ended"},
 }
 # With what the months of history add.
 MEANT = RECENT | {
+    "demo.pack.palletiser.base": {"grease", "warranty_ended", "service_due.belt"},
     "demo.weld.robot1.j1": {"shock", "service_due.cables"},
-    "demo.weld.positioner.turn": {"grease", "warranty_ended", "above_design"},
+    "demo.weld.positioner.turn": {"life_used", "warranty_ended", "above_design"},
 }
 
 

@@ -7,7 +7,8 @@ axes:
   - axis:
       id: demo.weld.robot1.j1
       model: RA-160EC-129
-      labels: &robot1 {site: Demo works, line: weld, machine: Robot 1}
+      serial_number: SIM-24137
+      labels: &robot1 {site: Demo works, line: weld, machine: Robot 1, machine_serial: SIM-R-0417}
       hours_run: 600
       life_used_before: 0.02
       service_intervals:
@@ -23,6 +24,7 @@ axes:
   - axis:
       id: demo.weld.robot1.j2
       model: RA-80EC-121
+      serial_number: SIM-24174
       labels: *robot1
       hours_run: 600
       life_used_before: 0.04
@@ -42,7 +44,7 @@ axes:
       - {days_ago: 52, kind: regreasing, note: "Simulated: first grease change."}
       - {days_ago: 30, kind: inspection, note: "Simulated: backlash and bolt torque as at delivery."}
 
-  - axis: {id: demo.weld.robot1.j3, model: RA-40EA-120, labels: *robot1, hours_run: 600, life_used_before: 0.03}
+  - axis: {id: demo.weld.robot1.j3, model: RA-40EA-120, serial_number: SIM-24211, labels: *robot1, hours_run: 600, life_used_before: 0.03}
     tag: Weld.Robot1.J3
     delivered_days_ago: 90
     cycle: [[6, 4, 610], [12, 8, 190], [6, 4, -450], [18, 0, 120], [6, -4, -560], [12, -8, 110], [6, -4, 500], [24, 0, 120]]
@@ -50,33 +52,34 @@ axes:
     collision: {after_s: 4, torque_nm: 1650}
     service: *inspected
 
-  - axis: {id: demo.weld.robot1.j4, model: CSG-32-100-2UH, labels: *robot1, hours_run: 600, life_used_before: 0.01}
+  - axis: {id: demo.weld.robot1.j4, model: CSG-32-100-2UH, serial_number: SIM-24248, labels: *robot1, hours_run: 600, life_used_before: 0.01}
     tag: Weld.Robot1.J4
     delivered_days_ago: 90
     cycle: [[24, 9, 120], [18, 0, 35], [24, -9, -90], [24, 0, 35]]
     surface_c: 37
 
-  - axis: {id: demo.weld.robot1.j5, model: CSG-25-100-2UH, labels: *robot1, hours_run: 600, life_used_before: 0.02}
+  - axis: {id: demo.weld.robot1.j5, model: CSG-25-100-2UH, serial_number: SIM-24285, labels: *robot1, hours_run: 600, life_used_before: 0.02}
     tag: Weld.Robot1.J5
     delivered_days_ago: 90
     cycle: [[24, 8, 70], [18, 0, 30], [24, -8, -45], [24, 0, 30]]
     surface_c: 38
     collision: {after_s: 4, torque_nm: 310}
 
-  - axis: {id: demo.weld.robot1.j6, model: CSG-20-100-2UH, labels: *robot1, hours_run: 600, life_used_before: 0.01}
+  - axis: {id: demo.weld.robot1.j6, model: CSG-20-100-2UH, serial_number: SIM-24322, labels: *robot1, hours_run: 600, life_used_before: 0.01}
     tag: Weld.Robot1.J6
     delivered_days_ago: 90
     cycle: [[24, 14, 28], [18, 0, 4], [24, -14, -26], [24, 0, 4]]
     surface_c: 36
 
-  # Its friction rises, and its grease is nearly due.
+  # Its friction rises, and its life is nearly used up.
   - axis:
       id: demo.weld.positioner.turn
       model: RA-80EC-121
+      serial_number: SIM-24359
       labels: {site: Demo works, line: weld, machine: Positioner}
       hours_run: 22000
-      grease_hours_run: 19150
-      life_used_before: 0.58
+      grease_hours_run: 2000
+      life_used_before: 0.85
     tag: Weld.Positioner.Turn
     delivered_days_ago: 2500
     cycle: [[30, 8, 700], [20, 0, 150], [30, -8, -660], [20, 0, 150]]
@@ -87,6 +90,7 @@ axes:
   - axis:
       id: demo.mill.magazine
       model: RA-20EA-160
+      serial_number: SIM-24396
       labels: {site: Demo works, line: mill, machine: Machining center}
       hours_run: 300
       life_used_before: 0.01
@@ -101,6 +105,7 @@ axes:
   - axis:
       id: demo.pack.picker.lift
       model: PQ050MS-81
+      serial_number: SIM-24433
       labels: &picker {site: Demo works, line: pack, machine: Picker}
       hours_run: 1100
       life_used_before: 0.09
@@ -111,7 +116,7 @@ axes:
     surface_c: 44
 
   # The gateway froze twice. The later hour is still to be excluded.
-  - axis: {id: demo.pack.picker.swing, model: PQ050MS-81, labels: *picker, hours_run: 400, life_used_before: 0.02}
+  - axis: {id: demo.pack.picker.swing, model: PQ050MS-81, serial_number: SIM-24470, labels: *picker, hours_run: 400, life_used_before: 0.02}
     tag: Pack.Picker.Swing
     delivered_days_ago: 120
     history_days: 21
@@ -121,18 +126,19 @@ axes:
       - {days_ago: 9, hour: 14, excluded_for: "Simulated: the gateway repeated its last values."}
       - {days_ago: 1, hour: 10}
 
-  # Its belt is overdue.
+  # Its belt is overdue, and its grease is nearly due.
   - axis:
       id: demo.pack.palletiser.base
       model: QXB-80E-121
+      serial_number: SIM-24507
       labels: {site: Demo works, line: pack, machine: Palletiser}
-      hours_run: 900
-      life_used_before: 0.06
+      hours_run: 19200
+      life_used_before: 0.46
       service_intervals:
-        - {name: belt, work: Tension the belt, hours: 250}
-        - {name: bolts, work: Check the base bolts, months: 6}
+        - {name: belt, work: Tension the belt, hours: 250, last_done_at_h: 19200}
+        - {name: bolts, work: Check the base bolts, hours: 1000, last_done_at_h: 19000}
     tag: Pack.Palletiser.Base
-    delivered_days_ago: 150
+    delivered_days_ago: 2200
     history_days: 60
     cycle: [[6, 2.7, 1300], [18, 5.3, 380], [6, 2.7, -1000], [30, 0, 0], [6, -2.7, -1300], [18, -5.3, -380], [6, -2.7, 1000], [30, 0, 0]]
     surface_c: 36
@@ -142,6 +148,7 @@ axes:
   - axis:
       id: demo.inspect.camera.tilt
       model: SWG-UO-25-100
+      serial_number: SIM-24544
       labels: {site: Demo works, line: inspect, machine: Camera station}
       hours_run: 4200
       life_used_before: 0.31

@@ -100,6 +100,7 @@ async def register(context: Context, simulated: SimulatedAxis, days: int) -> Pas
         # An older demo's axis. It keeps its reducer, its dates and whatever the user has set.
         added = {
             "labels": wanted.labels | known.labels,
+            "serial_number": known.serial_number or wanted.serial_number,
             "signals": wanted.signals,
             "max_gap_s": max(wanted.max_gap_s, known.max_gap_s),
         }
