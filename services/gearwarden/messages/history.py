@@ -32,12 +32,12 @@ def history_response(
     )
     return pb.GetHistoryResponse(
         id=ledger.profile.axis.id,
-        buckets=[_bucket(each, ledger.profile.pack.rates_life) for each in periods],
+        buckets=[bucket_message(each, ledger.profile.pack.rates_life) for each in periods],
         notes=[note for holds, note in remarks if holds],
     )
 
 
-def _bucket(period: Period, rated: bool) -> pb.Bucket:
+def bucket_message(period: Period, rated: bool) -> pb.Bucket:
     totals = period.totals
     return pb.Bucket(
         start=timestamp(period.start_ns),

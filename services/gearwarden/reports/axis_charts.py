@@ -32,11 +32,15 @@ _SHADES = (
 
 
 def charts_of(status: AxisStatus) -> dict[str, Markup | None]:
+    life = _life(status) if status.ledger.profile.pack.rates_life else None
+    return overview_charts(status) | {"life": life}
+
+
+def overview_charts(status: AxisStatus) -> dict[str, Markup | None]:
     limits = limits_of(status.ledger.profile)
     return {
         **_recent_charts(status, limits),
         "history": _history(status, limits),
-        "life": _life(status) if status.ledger.profile.pack.rates_life else None,
         "forecast": _forecast(status),
         "spectrum": _spectrum(status, limits),
     }

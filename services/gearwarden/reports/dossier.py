@@ -1,5 +1,6 @@
 """The warranty dossier: what a vendor will ask about a reducer."""
 
+from gearwarden.ledger.upkeep.waveforms import SAME_EVENT_NS
 from gearwarden.reports.health import health_rows, unwatched_by_reason
 from gearwarden.reports.inputs import stated_rows
 from gearwarden.reports.load_charts import excursion_charts
@@ -10,7 +11,15 @@ _TRACES_SHOWN = 6
 
 
 def standing_excursions(axis: fleet_pb2.GetAxisResponse) -> list[fleet_pb2.Excursion]:
-    return [each for each in axis.excursions if not each.set_aside_by]
+    """To be drawn. Of the limits that one collision broke within moments, the highest."""
+    standing = (each for each in axis.excursions if not each.set_aside_by)
+    found: list[fleet_pb2.Excursion] = []
+    for each in sorted(standing, key=lambda each: -each.limit):
+        at_ns = each.started_at.ToNanoseconds()
+        alike = (other for other in found if other.unit == each.unit and other.trace)
+        if all(abs(other.started_at.ToNanoseconds() - at_ns) > SAME_EVENT_NS for other in alike):
+            found.append(each)
+    return found
 
 
 def warranty_dossier(axis: fleet_pb2.GetAxisResponse) -> str:

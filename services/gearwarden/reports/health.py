@@ -1,19 +1,19 @@
 """An axis's data health in words, for its table, its page and its dossier."""
 
 from gearwarden.v1 import fleet_pb2, history_pb2
-from gearwarden.wording import readable
+from gearwarden.wording import rounded
 
 
 def health_rows(health: history_pb2.DataHealth) -> list[tuple[str, str]]:
     """Only those that have something to say."""
     rows = []
     if health.HasField("sample_rate_hz"):
-        rows.append(("Sample rate", readable(health.sample_rate_hz, "Hz")))
+        rows.append(("Sample rate", rounded(health.sample_rate_hz, "Hz")))
     for title, count, cause in (
         ("Bad readings", health.bad_readings, health.latest_bad),
         ("Rejected messages", health.rejected_messages, health.latest_rejection),
         ("Late readings", health.late_readings, ""),
-        ("Suspect readings that wait", health.suspect_readings, ""),
+        ("Suspect readings to decide on", health.suspect_readings, ""),
     ):
         if count or cause:
             rows.append((title, f"{count:,.0f}" + (f"; the latest: {cause}" if cause else "")))

@@ -8,9 +8,10 @@ from typing import Any
 
 from google.protobuf.timestamp_pb2 import Timestamp
 
+from gearwarden.ledger.upkeep.waveforms import LOAD_UNITS
 from gearwarden.load.samples import SECOND_NS
-from gearwarden.v1 import selection_pb2
-from gearwarden.wording import readable
+from gearwarden.v1 import fleet_pb2, selection_pb2
+from gearwarden.wording import readable, rounded
 
 # By the end of a name. Where one ending is the end of another, the longer comes first.
 _UNITS = {
@@ -69,7 +70,7 @@ def percent(share: float) -> str:
 def span(seconds: float) -> str:
     unit, length_s = next((u, s) for u, s, least in _SPANS if abs(seconds) >= least * s)
     count = seconds / length_s
-    return readable(round(count, 1) if count >= 1 else count, unit)
+    return readable(round(count, 1 if count < 100 else 0) if count >= 1 else count, unit)
 
 
 def _time_ns(stamp: Timestamp | int) -> int:
@@ -83,6 +84,26 @@ def instant(stamp: Timestamp | int) -> datetime.datetime:
 
 def moment(stamp: Timestamp | int) -> str:
     return f"{instant(stamp):%Y-%m-%d %H:%M:%S}"
+
+
+def stamp(at: Timestamp | int) -> str:
+    """In RFC 3339, to the microsecond."""
+    return f"{instant(at):%Y-%m-%dT%H:%M:%S.%f}Z"
+
+
+def has_waveform(excursion: Any) -> bool:
+    return bool(excursion.trace) and excursion.unit in LOAD_UNITS
+
+
+def shock_budget(axis: fleet_pb2.GetAxisResponse) -> str:
+    """A share of 0 may mean no shocks, no budget, or shocks that cost nothing."""
+    if axis.shocks_uncounted:
+        return "the reducer has no torque limit"
+    if axis.no_shock_budget:
+        return "no allowed number is given"
+    if axis.shock_count and not axis.shock_budget_used:
+        return "no charge to the shock budget, as at standstill"
+    return f"{percent(axis.shock_budget_used)} of the shock budget used"
 
 
 def ago(stamp: Timestamp | int) -> str:
@@ -128,6 +149,6 @@ def lacking(checks: Iterable[selection_pb2.CheckResult]) -> list[selection_pb2.C
 
 _FILTERS = (
     *(unit_of, title_of, word, percent, span, moment, ago, days_off),
-    *(sentence, gist, judged, lacking),
+    *(sentence, gist, judged, lacking, rounded, stamp, has_waveform, shock_budget),
 )
 FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in _FILTERS}
