@@ -17,6 +17,7 @@ from gearwarden.api import (
     selection,
     setup,
     sources,
+    trends,
 )
 
 CALLS = [
@@ -31,6 +32,7 @@ CALLS = [
     *plan.CALLS,
     *configurator.CALLS,
     *projects.CALLS,
+    *trends.CALLS,
 ]
 
 _STATUSES: dict[type, tuple[StatusCode, HTTPStatus]] = {

@@ -27,6 +27,7 @@ from gearwarden.web import (
     projects_page,
     setup,
     trace_form,
+    trends_page,
 )
 from gearwarden.web.state import SETTINGS, STORE
 
@@ -45,6 +46,7 @@ _ROUTED = (
     plan_page,
     catalog_pages,
     projects_page,
+    trends_page,
 )
 
 
