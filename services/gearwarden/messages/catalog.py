@@ -15,6 +15,7 @@ from gearwarden.v1 import catalog_pb2 as pb
 # Keeps a page well inside gRPC's default limit of 4 MiB.
 MOST_MODELS_IN_PAGE = 5000
 KINDS = [kind for kind in GENERIC_PACKS if kind != UNRATED]
+_LIMITS: Any = ("min_rated_torque_nm", "max_rated_torque_nm", "min_ratio", "max_ratio")
 _ORDERS = ("model", "vendor", "series", "ratio", *HEADLINE_RATINGS)
 
 
@@ -30,7 +31,8 @@ def list_models(
         if not series or family.word("series", row) in series
     ]
     kind = kind_called(request.kind)
-    models = [each for each in models if _matches(request, kind, *each)]
+    if kind or request.search or any(map(request.HasField, _LIMITS)):
+        models = [each for each in models if _matches(request, kind, *each)]
     models = listing.ordered(models, request, _ORDERS, _figure)
     shown, next_token = translation.page(request.page_token, request.page_size, most, len(models))
     return pb.ListModelsResponse(

@@ -14,7 +14,7 @@ Sides = tuple[ast.expr, ast.expr]  # with names, and with numbers
 def as_taken(formula: str, substituted: str, result: float, words: Mapping[str, str]) -> Sides:
     """The numbers are rounded, and at a boundary they could take another case than the true ones
     did. So a formula stays whole if what is left of it gives another result."""
-    short = _pruned(*_parsed(formula, substituted), words)
+    short = _pruned(*_parsed(formula, substituted), words, is_whole=True)
     value = _value(short[1], words)
     is_true = value is None or math.isclose(value, result, rel_tol=1e-3)
     return short if is_true else _parsed(formula, substituted)
@@ -24,19 +24,23 @@ def _parsed(formula: str, substituted: str) -> Sides:
     return ast.parse(formula, mode="eval").body, ast.parse(substituted, mode="eval").body
 
 
-def _pruned(named: ast.expr, filled: ast.expr, words: Mapping[str, str]) -> Sides:
+def _pruned(named: ast.expr, filled: ast.expr, words: Mapping[str, str], *, is_whole: bool = False) -> Sides:
     """The two trees have one shape, but for the numbers that stand in place of names."""
     if isinstance(named, ast.IfExp) and isinstance(filled, ast.IfExp):
         holds = _value(filled.test, words)
         if holds is not None and not math.isnan(holds):
             case = "body" if holds else "orelse"
-            return _pruned(getattr(named, case), getattr(filled, case), words)
+            return _pruned(getattr(named, case), getattr(filled, case), words, is_whole=is_whole)
     if isinstance(named, ast.Call) and isinstance(filled, ast.Call):
         function = ast.unparse(named.func)
         if function in expression.REDUCERS:  # a name in there varies, and is not missing
             return named, filled
         if function == "default":
-            return _first_given(named, filled, words)
+            wanted = named.args[0]
+            taken, number = _first_given(named, filled, words)
+            # Within a formula, a bare 0 would not say what it stands for.
+            is_default = isinstance(taken, ast.Constant) and isinstance(wanted, ast.Name)
+            return (wanted if is_default and not is_whole else taken), number
     if isinstance(named, ast.Name):
         return named, filled
     for name, part in ast.iter_fields(named):

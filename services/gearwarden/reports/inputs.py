@@ -5,7 +5,7 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from gearwarden.reports.unit_systems import METRIC, Units
+from gearwarden.reports.unit_systems import METRIC, Units, without_exponent
 from gearwarden.sizing.plain_names import heading, plain_name, split_unit
 
 
@@ -47,4 +47,5 @@ def _text(field: Any, value: Any, units: Units) -> str:
     if type(value) is not float:
         return str(value)
     unit = split_unit(field.name)[1]
-    return f"{units.value(value, unit):.6g} {units.unit(unit)}".rstrip()
+    number = without_exponent(f"{float(f'{units.value(value, unit):.6g}'):,.12g}")
+    return f"{number} {units.unit(unit)}".rstrip()

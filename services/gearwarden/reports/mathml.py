@@ -26,6 +26,7 @@ _SIGNS: dict[type[ast.AST], str] = {
 }
 # How tightly each form binds. One that binds less than its place asks for gets brackets.
 _CASES, _LOGIC, _RELATION, _SUM, _PRODUCT, _FRACTION, _POWER, _ATOM = range(8)
+_LONGEST_UNBROKEN = 100  # characters of a formula's text; about a line of A4
 _SPACE = Markup('<mspace width="0.4em"></mspace>')
 
 
@@ -110,7 +111,16 @@ class _Setter:
         return _tag("mi", letter) if letter else _tag("mtext", words)
 
     def pieces(self, tree: ast.expr) -> list[Markup]:
-        return [_math(each) for each in self._terms(tree, _CASES)]
+        match tree:
+            case ast.Call(func=ast.Name(id="min" | "max" as function), args=[*others, last]) if (
+                len(ast.unparse(tree)) > _LONGEST_UNBROKEN
+            ):
+                start, end = (Markup('<mo stretchy="false">{}</mo>').format(m) for m in "()")
+                listed = (self._set(each) + _tag("mo", ",") for each in others)
+                terms = [_tag("mi", function) + start, *listed, self._set(last) + end]
+            case _:
+                terms = self._terms(tree, _CASES)
+        return [_math(each) for each in terms]
 
     def _terms(self, tree: ast.expr, least: int) -> list[Markup]:
         """Cut before each sign of the outermost sum or product."""

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import NamedTuple
 
 from gearwarden import units
@@ -76,7 +77,10 @@ class Units:
         return self.counterparts[unit].of_metric(metric) if unit in self.counterparts else metric
 
     def amount(self, metric: float, unit: str) -> str:
-        return readable(self.value(metric, unit), self.unit(unit))
+        return f"{self.number(metric, unit)} {self.unit(unit)}".rstrip()
+
+    def number(self, metric: float, unit: str) -> str:
+        return without_exponent(readable(self.value(metric, unit)))
 
     def figure(self, metric: float, key: str) -> str:
         """Of a key that ends in its unit."""
@@ -132,12 +136,17 @@ class Units:
         return _written(_rounded(exact, _DIGITS))
 
 
+def without_exponent(number: str) -> str:
+    """0.0000486 for 4.86e-05, as data sheets print a rotor's inertia."""
+    return f"{Decimal(number):f}" if "e-0" in number else number
+
+
 def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
 def _written(value: float) -> str:
-    return repr(float(value)).removesuffix(".0")
+    return without_exponent(repr(float(value)).removesuffix(".0"))
 
 
 METRIC = Units("metric", "Metric", {})

@@ -53,7 +53,7 @@ def _motors(units: Units) -> dict[str, list[dict[str, Any]]]:
         keys = ("rated_torque_nm", "rated_speed_rpm")
         ratings = [f"{each.rated_power_w:g} W", *(units.figure(stated[key], key) for key in keys)]
         figures = {
-            entry.name: f"{units.value(value, entry.unit):.4g}" if entry.unit else str(value)
+            entry.name: units.number(value, entry.unit) if entry.unit else str(value)
             for entry in duty_layout.MOTOR_FIGURES
             if (value := stated.get(entry.name.removeprefix("motor.")))
         }

@@ -1,6 +1,7 @@
 """A posted configurator form with its files, on its way to a link that holds all of it."""
 
 import asyncio
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -157,4 +158,6 @@ def _motor_matters(earlier: Brief, asked: pb.SelectRequest) -> bool:
     """A torque in % was read by the motor's rating, so the summary holds only for that rating."""
     in_percent = bool(earlier.trace and "unit %" in earlier.trace.signals.get("Torque", ""))
     before, now = earlier.request.duty.motor, asked.duty.motor
-    return in_percent and (before.rated_torque_nm, before.model) != (now.rated_torque_nm, now.model)
+    # A change of units rounds the rating to six digits.
+    is_same = math.isclose(before.rated_torque_nm, now.rated_torque_nm, rel_tol=1e-5)
+    return in_percent and not (is_same and before.model == now.model)

@@ -59,7 +59,7 @@ def test_a_report_in_inch_pound_units_has_no_metric_amount_before_its_formulas(c
     assert f"Project {pages.MARKUP} Customer A & B Author Test" in page.words
     assert not page.all("img")
     # 1 Nm is 8.85075 lbf·in, 1 N is 0.224809 lbf, and 1 kg·m² is 3,417.17 lb·in².
-    for words in ("Pass 1,517 lbf·in 3,647 lbf·in", "572.8 lbf", "181452 lb·in²", "77 °F"):
+    for words in ("Pass 1,517 lbf·in 3,647 lbf·in", "572.8 lbf", "181,452 lb·in²", "77 °F"):
         assert words in page.words
     assert "Limit the motor's torque to 34.56 lbf·in" in page.words  # 3.905 Nm
     assert not re.findall(r"\d (?:Nm|N|kg|mm|°C)\b", page.words.partition("Calculation")[0])
@@ -117,7 +117,7 @@ def test_a_formula_keeps_its_meaning(formula, expected):
 @pytest.mark.parametrize(
     ("formula", "value", "expected"),
     [
-        ("b * default(a, 3) + default(c, 5)", 2, "b·3+c = 2·3+(-4)"),
+        ("b * default(a, 3) + default(c, 5)", 2, "b·a+c = 2·3+(-4)"),
         ("b * (3 if given(a) else 4)", 8, "b·4 = 2·4"),
         ("b * (3 if series == 'X' else 4)", 6, "b·3 = 2·3"),
         ("b * peak(default(a, 3))", 8, "b·maxcycle({a; if given; 3; otherwise)"),
