@@ -24,7 +24,9 @@ def _parsed(formula: str, substituted: str) -> Sides:
     return ast.parse(formula, mode="eval").body, ast.parse(substituted, mode="eval").body
 
 
-def _pruned(named: ast.expr, filled: ast.expr, words: Mapping[str, str], *, is_whole: bool = False) -> Sides:
+def _pruned(
+    named: ast.expr, filled: ast.expr, words: Mapping[str, str], *, is_whole: bool = False
+) -> Sides:
     """The two trees have one shape, but for the numbers that stand in place of names."""
     if isinstance(named, ast.IfExp) and isinstance(filled, ast.IfExp):
         holds = _value(filled.test, words)

@@ -33,6 +33,7 @@ _WHICH_COLUMN = {
     "speed": "which column holds the speed or the angle?",
     "torque": "which column holds the torque or the motor's current?",
 }
+_NO_NUMBERS = "it has no rows of plain numbers. A unit belongs in the heading, as in Torque [Nm]."
 _BAD_STAMPS = "its timestamps do not advance with every sample. Record it again with a finer clock."
 
 
@@ -62,6 +63,8 @@ class Chosen:
 
 
 def choose_signals(found: Inspection, stated: dict[str, Any]) -> Chosen:
+    if not (found.tags or any(column.kind == "number" for column in found.columns)):
+        raise InputError("", _NO_NUMBERS)
     ids = [axis.id for axis in found.axes]
     which_axis = InputError("trace.axis", f"choose one of the file's axes: {', '.join(ids[:20])}")
     named = all("column" in stated[signal] for signal in ("speed", "torque"))
@@ -97,6 +100,8 @@ def choose_signals(found: Inspection, stated: dict[str, Any]) -> Chosen:
             elif len(own) > 1 and len(ids) > 1:
                 raise which_axis
         signals[signal] = keys = keys | stated[signal]
+        if keys.get("unit") == "counts":
+            keys.setdefault("counts_per_rev", UNKNOWN)
         lacking = [key for key, value in keys.items() if value == UNKNOWN]
         if signal != "time" and not keys.keys() & {"column", "tag"}:
             lacking.append("column")

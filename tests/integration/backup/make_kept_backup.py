@@ -5,14 +5,13 @@
 A file of a format that has been released is never made again: it shows that it can still be read.
 """
 
+import datetime
 import tempfile
 from pathlib import Path
 
-from gearwarden.api.calls import Context
-from gearwarden.api.projects import save_project
 from gearwarden.store.backup import back_up
 from gearwarden.store.backup_file import FORMAT_VERSION
-from gearwarden.v1.projects_pb2 import SaveProjectRequest
+from gearwarden.store.projects import Label, Project, Projects, Sizing
 from tests.support.plant import Plant
 from tests.support.servers import embedded_servers
 
@@ -38,9 +37,17 @@ def simulate(plant):
     plant.wear("worn", 1.25)
 
     duty = {"segments": [{"time_s": 2, "speed_rpm": 10, "torque_nm": 100}]}
-    project = {"name": "Simulated table", "units": "inch-pound", "select": {"duty": duty}}
-    plant.call(plant.store.rules.load())
-    plant.call(save_project(Context(plant.store), SaveProjectRequest(project=project)))
+    label = Label(
+        name="Simulated table",
+        customer="",
+        author="",
+        units="inch-pound",
+        revision="first",
+        saved_at=datetime.datetime.now(datetime.UTC),
+        saved_by="anonymous",
+    )
+    project = Project(label=label, sizing=Sizing(select={"duty": duty}, trace_summary=""))
+    plant.call(Projects(plant.store.connection).save(project, ""))
 
 
 def main():

@@ -66,3 +66,31 @@ def test_a_doubt_that_the_form_has_no_field_for_is_a_warning(tmp_path):
     brief = uploaded(tmp_path, "time_s,speed_rpm,torque_nm\n0,5,20\n1,5,9999\n2,0,0\n", {}).brief
     assert brief.request.duty.measured.peak_torque_nm == 9999
     assert "looks like a fault code" in brief.trace.warnings[0]
+
+
+@pytest.mark.parametrize("rows", ["", "0 s,5 rpm,20 Nm\n1 s,5 rpm,20 Nm\n"])
+def test_a_file_with_nothing_to_choose_from_says_why(tmp_path, rows):
+    upload = uploaded(tmp_path, f"time,speed,torque\n{rows}", {})
+    assert "no rows of plain numbers" in upload.errors["trace.file"]
+    assert not upload.questions
+
+
+def test_a_row_that_is_left_out_is_said(tmp_path):
+    text = "time_s,speed_rpm,torque_nm\n0,5,20\n1,5,#REF!\n2,5,20\n3,0,0\n"
+    (warning,) = uploaded(tmp_path, text, {}).brief.trace.warnings
+    assert "left out (line 3: '#REF!')" in warning
+
+
+def test_encoder_counts_are_asked_about_and_then_read(tmp_path):
+    text = "time_s,position,torque_nm\n" + "".join(f"{n},{100 * n},20\n" for n in range(9))
+    typed = {"speed.unit": "counts"}
+    assert list(uploaded(tmp_path, text, typed).questions) == ["trace.speed.counts_per_rev"]
+    brief = uploaded(tmp_path, text, typed | {"speed.counts_per_rev": "1000"}).brief
+    assert brief.request.duty.measured.peak_speed_rpm == pytest.approx(6)
+
+
+def test_a_stated_decimal_mark_settles_a_number_that_reads_two_ways(tmp_path):
+    text = "time_s;speed_rpm;torque_nm\n0;5;1,250\n1;5;1,250\n2;0;0\n"
+    for mark, peak_nm in (("comma", 1.25), ("point", 1250)):
+        brief = uploaded(tmp_path, text, {"recording.decimal": mark}).brief
+        assert brief.request.duty.measured.peak_torque_nm == peak_nm

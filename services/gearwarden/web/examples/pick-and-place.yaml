@@ -1,5 +1,5 @@
 # An arm that swings out and back every 1.25 s, with an overhung load.
-# The figures are those of the selection example in SEJIN iGB's Power Series catalogue.
+# The figures are those of the selection example in SEJIN iGB's Power Series catalog.
 segments:
   - {time_s: 0.2, speed_rpm: 20, torque_nm: 387}
   - {time_s: 0.15, speed_rpm: 40, torque_nm: 105}

@@ -1,5 +1,5 @@
 # A 490 kg block that swings 90° about a horizontal axis, up and then down.
-# The figures are those of the second selection example in Nabtesco's RA Series catalogue.
+# The figures are those of the second selection example in Nabtesco's RA Series catalog.
 mechanism:
   arm:
     bodies:

@@ -1,5 +1,5 @@
 # A 260 kg turntable that indexes 180° in 2.5 s, once in 20 s.
-# The figures are those of the selection example in Nabtesco's RA Series catalogue.
+# The figures are those of the selection example in Nabtesco's RA Series catalog.
 segments:
   - {time_s: 0.5, speed_rpm: 7.5, torque_nm: 171.4}
   - {time_s: 1.5, speed_rpm: 15, torque_nm: 4.6}
