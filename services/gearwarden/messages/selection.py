@@ -25,6 +25,8 @@ from gearwarden.v1 import selection_pb2 as pb
 
 _STATUSES = {status: pb.Status.Value(f"STATUS_{status.name}") for status in Status}
 _VERDICTS = {each: pb.Verdict.Value(f"VERDICT_{each.name}") for each in Verdict}
+_UNJUDGED, _MOST_KEPT = (Status.SKIPPED, Status.UNKNOWN), 2000
+_KEPT: dict[int, tuple[CheckResult, pb.CheckResult]] = {}
 
 
 def answer_check(
@@ -147,7 +149,7 @@ def _assessment(
     limiting, worst = assessment.limiting, assessment.worst
     for result in assessment.checks:
         if id(result) not in made:
-            made[id(result)] = _result(result)
+            made[id(result)] = (_unjudged if result.status in _UNJUDGED else _result)(result)
     return new(
         model=assessment.model,
         verdict=_VERDICTS[assessment.verdict],
@@ -194,6 +196,15 @@ def _rejection(rejection: Rejection) -> pb.Rejection:
 def _derived_segments(case: Case | None) -> list[duty_pb2.Segment]:
     segments = case.derived_segments if case else ()
     return [translation.build(segment, duty_pb2.Segment()) for segment in segments]
+
+
+def _unjudged(result: CheckResult) -> pb.CheckResult:
+    """Sizing gives the same object again and again for a check that the duty does not reach."""
+    if (kept := _KEPT.get(id(result))) is None:
+        if len(_KEPT) > _MOST_KEPT:
+            _KEPT.clear()
+        kept = _KEPT[id(result)] = result, _result(result)  # holding it keeps its id its own
+    return kept[1]
 
 
 def _result(result: CheckResult) -> pb.CheckResult:

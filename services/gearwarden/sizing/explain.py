@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,30 @@ from gearwarden.wording import comparison, readable
 
 _REPORTED_INPUTS = (*SUMMARY_VALUES, "load_inertia_kgm2")
 _OF_A_SET = "It needs a housing and bearings built around it."
+_MOST_UNJUDGED = 500
 _STATUSES = list(Status)
 _PASS, _WARN, _FAIL = Status.PASS.value, Status.WARN.value, Status.FAIL.value
+
+
+class _OfPack(NamedTuple):
+    sizes: list[bool]  # of each check
+    sizing: frozenset[str]  # the ids of those checks
+    shown: list[str]  # the inputs and quantities that a result lists
+    unjudged: dict[tuple[Any, ...], CheckResult]  # most results, and alike from duty to duty
+
+
+@lru_cache(maxsize=32)
+def _kept_of(pack: Pack) -> _OfPack:
+    checks, per_segment = pack.checks_of("duty"), pack.formulas.per_segment
+    shown = [n for n, spec in pack.quantities.items() if not spec.hidden and n not in per_segment]
+    sizing = frozenset(check.id for check in checks if check.spec.sizes)
+    return _OfPack([check.spec.sizes for check in checks], sizing, [*_REPORTED_INPUTS, *shown], {})
+
+
+@lru_cache(maxsize=512)
+def _facts_of(pack: Pack, statuses: tuple[int, ...]) -> frozenset[str]:
+    judged = zip(pack.checks_of("duty"), statuses, strict=True)
+    return pack.decider.decide(check_fact(check.id, _STATUSES[status]) for check, status in judged)
 
 
 class Explainer:
@@ -38,18 +60,18 @@ class Explainer:
         table = judgement.table(chosen)
         used = table.utilisation
         # What is not reported must not tell two results apart.
-        demand = np.where(table.status == Status.SKIPPED.value, np.nan, table.demand)
-        reported = np.where(np.isin(table.status, (Status.SKIPPED, Status.UNKNOWN)), np.nan, used)
+        skipped = table.status == Status.SKIPPED.value
+        demand = np.where(skipped, np.nan, table.demand)
+        reported = np.where(skipped | (table.status == Status.UNKNOWN.value), np.nan, used)
         columns = (table.applies, demand, table.limit, table.warn_above, table.floor, reported)
         self._numbers = np.array(columns).T.copy()  # by variant, then by check
         self._statuses = table.status.T.tolist()
         # The utilisation of each variant's worst failure; 0 where it has none.
         self.overloads = np.where(table.status == _FAIL, np.fmax(used, 1), 0).max(axis=0, initial=0)
         self._made: dict[tuple[Any, ...], CheckResult] = {}
-        self._sizes = [check.spec.sizes for check in judgement.checks]
-        self._sizing = frozenset(check.id for check in judgement.checks if check.spec.sizes)
-        self._lacks: dict[int, list[tuple[str, list[bool]]]] = {}
-        self._facts: dict[tuple[int, ...], frozenset[str]] = {}
+        self._sizes, self._sizing, self._shown, self._unjudged = _kept_of(self.pack)
+        if len(self._unjudged) > _MOST_UNJUDGED:
+            self._unjudged.clear()
 
     def group(self, index: int) -> tuple[str, ...]:
         """One recommendation is made for each."""
@@ -66,9 +88,7 @@ class Explainer:
     def assess(self, index: int) -> Assessment:
         pack, family, row = self.pack, self.pack.family, self.rows[index]
         checks = self._checks(index, range(len(self._judgement.checks)))
-        if (statuses := tuple(self._statuses[index])) not in self._facts:
-            self._facts[statuses] = pack.decider.decide(check_fact(c.id, c.status) for c in checks)
-        facts = self._facts[statuses]
+        facts = _facts_of(pack, statuses := tuple(self._statuses[index]))
         judged = list(zip(checks, self._sizes, statuses, strict=True))
         sizing = [r for r, sizes, s in judged if s == _FAIL or (sizes and s in (_PASS, _WARN))]
         opened = [(result, sizes) for result, sizes, status in judged if status > _PASS]
@@ -137,44 +157,35 @@ class Explainer:
             notes.append(Note("not_judged", message, self.pack.family.manifest.title))
         return notes
 
-    def _pick(self, values: Any) -> list[Any]:
-        if getattr(values, "ndim", 0):
-            return list(values[self._chosen].tolist())
-        return [np.asarray(values).item()] * len(self.rows)
-
     @cached_property
     def _quantities(self) -> dict[str, list[float]]:
-        shown = [
-            name
-            for name, spec in self.pack.quantities.items()
-            if not spec.hidden and name not in self.pack.formulas.per_segment
-        ]
-        scope = self._judgement.scope
-        return {name: self._pick(scope.value(name)) for name in (*_REPORTED_INPUTS, *shown)}
+        """Without those that no variant has."""
+        found = {}
+        for name in self._shown:
+            if getattr(values := self._judgement.scope.value(name), "ndim", 0):
+                found[name] = values[self._chosen].tolist()
+            elif values == values:
+                found[name] = [float(values)] * len(self.rows)
+        return found
 
     def _checks(self, index: int, positions: Iterable[int]) -> list[CheckResult]:
         """Variants that differ little get many results alike, so each is made once."""
         statuses, numbers, found = self._statuses[index], self._numbers[index], []
         cells, width = numbers.tobytes(), numbers.strides[0]
+        outcomes, at = self._judgement.outcomes, self._chosen.item(index)
         for position in positions:
             status, missing = statuses[position], []
-            if status != _PASS:
-                missing = [name for name, where in self._lacking(position) if where[index]]
+            if status != _PASS and (lacking := outcomes[position].missing):
+                missing = [n for n, where in lacking.items() if (where[at] if where.ndim else where)]
+            made = self._unjudged if status < _WARN and status != _PASS else self._made
             key = (position, status, cells[position * width : (position + 1) * width], *missing)
-            if (result := self._made.get(key)) is None:
+            if (result := made.get(key)) is None:
                 listed = numbers[position].tolist()
                 result = self._result(position, index, _STATUSES[status], listed, missing)
                 if status < _WARN:  # advice may name the variant's own figures
-                    self._made[key] = result
+                    made[key] = result
             found.append(result)
         return found
-
-    def _lacking(self, position: int) -> list[tuple[str, list[bool]]]:
-        """Each name that a check lacks, and for which of the chosen variants."""
-        if position not in self._lacks:
-            missing = self._judgement.outcomes[position].missing
-            self._lacks[position] = [(name, self._pick(where)) for name, where in missing.items()]
-        return self._lacks[position]
 
     def _result(
         self, position: int, index: int, status: Status, numbers: list[float], missing: list[str]
