@@ -1,6 +1,7 @@
 """Select over the whole catalog, beside Check on each model and a health check, all over gRPC."""
 
 import copy
+import itertools
 import time
 
 import numpy as np
@@ -11,13 +12,22 @@ from tests.benchmarks.plants import plant
 from tests.support.sizing import example, shipped
 
 
-def duties():
-    """The turntable, with other torques each time, so that nothing can be remembered."""
+def duties(wholly_new=False):
+    """The turntable, with other torques each time, so that no answer can be remembered. In a
+    `wholly_new` one, the speeds, times, inertia, temperature and axial load differ too."""
     random, turntable = np.random.default_rng(1), example("turntable")
     while True:
         duty, factor = copy.deepcopy(turntable), random.uniform(0.3, 3)
         for part in (*duty["segments"], duty["emergency_stop"]):
             part["torque_nm"] *= factor
+        if wholly_new:
+            faster = random.uniform(0.8, 1.25)
+            for part in (*duty["segments"], duty["emergency_stop"]):
+                part["speed_rpm"] *= faster
+                part["time_s"] /= faster
+            duty["load_inertia_kgm2"] *= factor
+            duty["external_load"]["axial_n"] *= factor
+            duty["ambient_c"] *= faster
         yield duty
 
 
@@ -52,7 +62,10 @@ def page(calls=200):
             page_ms += timed_ms(service.Select, pages[start : start + 20]).tolist()
             checks = [health_pb2.HealthCheckRequest()] * 100
             health_ms += timed_ms(health.Check, checks).tolist()
-    return {**percentiles("select_page", page_ms), **percentiles("health", health_ms)}
+        others = itertools.islice(duties(wholly_new=True), calls // 2)
+        pages = [pb.SelectRequest(duty=duty, limit=10, rejected_limit=0) for duty in others]
+        figures = percentiles("wholly_new_page", timed_ms(service.Select, pages))
+    return {**percentiles("select_page", page_ms), **percentiles("health", health_ms), **figures}
 
 
 def selection(calls=200, every=1):

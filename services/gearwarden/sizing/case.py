@@ -70,16 +70,19 @@ def _assumptions(measured: MeasuredLoad, conditions: Conditions) -> Iterator[str
     if measured.resting_s:
         rests = f"Long rests of {readable(measured.resting_s, 's')}"
         if measured.off_shift_s(conditions):
-            yield f"{rests} are taken as off shift, and left out of the duty."
+            yield f"{rests} are counted as off shift, and left out of the duty."
         else:
-            yield f"{rests} count as machine hours, as no schedule leaves them out."
+            yield f"{rests} are counted as working hours, as no schedule was entered."
     if measured.shocks:
         working = readable(measured.shocks[0].above_nm, "Nm")
         yield f"Torque above {working} is rare and brief, and is judged as shocks."
     if not conditions.external_load and any(name in measured.highest for name in FORCES):
-        yield "The measured forces act with no arm; give their arms under external_load."
+        yield (
+            "The measured forces are assumed to act at the flange, on the axis. Enter their "
+            "distances under the bearing load (external_load)."
+        )
     if "surface_temperature_c" in measured.highest:
-        yield "Every model is taken to run as hot as the recorded reducer did."
+        yield "Every model is assumed to run as hot as the recorded reducer did."
 
 
 def _remarks(duty: Duty) -> Iterator[Note]:

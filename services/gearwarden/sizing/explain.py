@@ -176,7 +176,9 @@ class Explainer:
         for position in positions:
             status, missing = statuses[position], []
             if status != _PASS and (lacking := outcomes[position].missing):
-                missing = [n for n, where in lacking.items() if (where[at] if where.ndim else where)]
+                missing = [
+                    n for n, where in lacking.items() if (where[at] if where.ndim else where)
+                ]
             made = self._unjudged if status < _WARN and status != _PASS else self._made
             key = (position, status, cells[position * width : (position + 1) * width], *missing)
             if (result := made.get(key)) is None:

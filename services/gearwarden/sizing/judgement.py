@@ -197,7 +197,8 @@ def require_usable(figures: Sequence[Figure], library: Library, place: str = "fi
                     raise InputError(f"{place}[{index}].name", cause)
                 named = np.isin(family.model_of, models)
                 if not np.isnan(family.numbers(figure.name)[named]).any():
-                    cause = f"the catalogue gives {figure.name} for {figure.model}, and that stands"
+                    given = f"the catalog already gives {figure.name} for {figure.model}"
+                    cause = f"{given}, and it cannot be replaced"
                     raise InputError(f"{place}[{index}].name", cause)
                 break
         else:

@@ -122,8 +122,8 @@ def why(result: Assessment, order: Order, figure: float, rivals: Sequence[Assess
     if result.verdict == Verdict.PASS:
         line = f"The {best} {thing} that passes{amount}."
     else:
-        line = f"No {thing} passes outright. "
-        line += f"Of those with the least doubt, this is the {best}{amount}."
+        line = f"No {thing} passes every check. "
+        line += f"Of those with the fewest open questions, this is the {best}{amount}."
     return " ".join(filter(None, (line, result.build_note, result.summary)))
 
 

@@ -138,24 +138,27 @@ def _notes(case: Case, recommended: list[Assessment], *, paired: bool) -> Iterat
     values = case.load.values
     if "required_years" not in values and "required_moving_h" not in values:
         message = (
-            "The duty states no required_life, so life was checked only against each vendor's "
-            "rated life."
+            "No required life was entered (required_life), so life was checked only against each "
+            "vendor's rated life."
         )
         yield Note("no_required_life", message, "The duty")
     if recommended and recommended[0].load_limits_unknown:
         message = (
-            "No frame whose load limits are all known fits this duty. Those listed may be far too "
-            "small: get the missing figures from the vendor before you choose one."
+            "Every model that may fit has a load limit that is unknown, and could be far too "
+            "small. Get the missing figures from the vendor before you choose one."
         )
         yield Note("none_fully_judged", message, "Gearwarden")
     if paired and "load_inertia_kgm2" not in values:
-        message = "The duty states no load_inertia_kgm2, so no motor's inertia ratio was checked."
+        message = (
+            "No load inertia was entered (load_inertia_kgm2), so the motor's inertia ratio was "
+            "not checked."
+        )
         yield Note("no_load_inertia", message, "The duty")
     if paired and any("peak_motor_torque_nm" not in each.quantities for each in recommended):
         message = (
-            "Where a motor's torque is unknown, for want of an efficiency, an inertia or the "
-            f"ramps, the motor is a first guess: the known part loads it to "
-            f"{100 * SHARE_WHEN_UNKNOWN:.0f} % at most, if any motor allows that."
+            "Some motors are only a first guess, because an efficiency, an inertia or the ramp "
+            "times are unknown. They were chosen so that the known load uses at most "
+            f"{100 * SHARE_WHEN_UNKNOWN:.0f} % of their torque, where a motor is large enough."
         )
         yield Note("motor_is_a_guess", message, "Gearwarden")
 

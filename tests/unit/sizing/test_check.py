@@ -100,7 +100,7 @@ def test_a_supplied_figure_fills_a_blank_of_the_model_that_it_names(model, value
 @pytest.mark.parametrize(
     ("model", "name", "fault"),
     [
-        ("RA-20EA", "accel_torque_nm", r"figures\[0\].name: the catalogue gives"),
+        ("RA-20EA", "accel_torque_nm", r"figures\[0\].name: the catalog already gives"),
         ("RA-20EA", "allowable_trust_n", "did you mean allowable_thrust_n"),
         ("RA-21EA", "allowable_thrust_n", r"figures\[0\].model"),
     ],
