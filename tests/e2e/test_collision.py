@@ -6,7 +6,7 @@ import time
 from playwright.sync_api import expect
 
 from tests.support.browsing import PHONE, aside, watched_tab
-from tests.support.installation import unique
+from tests.support.installation import http_get, unique
 from tests.support.mailboxes import MailServer, routes_file
 from tests.support.pages import MARKUP
 from tests.support.waiting import eventually
@@ -57,6 +57,8 @@ def test_a_collision_is_mailed_acknowledged_and_inspected(
         tab.goto(re.search(r"Open the incident: (\S+)", mail.get_content())[1])
         expect(tab.locator("#axis-j2")).to_contain_text("900 Nm is above the limit of 833 Nm")
         expect(tab.locator("#axis-j3")).to_contain_text("500 Nm is above the limit of 412 Nm")
+        waveform = tab.locator("#axis-j2").get_by_role("link", name="See the waveform")
+        assert http_get(installation.url + waveform.get_attribute("href"))[0] == 200
         tab.get_by_label("Note").fill(MARKUP)
         tab.get_by_label("Your name").fill("Mina")
         tab.keyboard.press("Enter")
