@@ -89,6 +89,7 @@ def test_incidents_are_ticked_together_on_a_phone_while_more_arrive(tab, live):
         assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], tab.url
 
     tab.goto(f"/?line={line}&sort=axis")
+    assert len({each.bounding_box()["y"] for each in tab.locator(".top nav a").all()}) == 1
     tab.get_by_role("link", name="Life used").click()
     expect(tab.get_by_role("columnheader", name="Life used")).to_have_attribute(
         "aria-sort", "descending"
