@@ -53,13 +53,13 @@ def played(simulated, started_s, live_s, history_s=2 * DAY_S):
 
 @pytest.mark.parametrize("axis_id", AXES)
 def test_each_alert_is_meant(axis_id):
-    # A window is judged when its minute ends, which is at most 64 s after the start.
+    # A window is judged when its minute ends, which is at most 60 s after the collision.
     ledger = played(AXES[axis_id], int(time.time()), 70)
     assert set(ledger.notes.alerts.open) == RECENT.get(axis_id, set())
     assert ledger.usage.totals().shock_count == bool(AXES[axis_id].collision)
 
 
-@pytest.mark.parametrize("second", [55, 56, 57, 59, 0, 1])
+@pytest.mark.parametrize("second", [56, 57, 58, 59, 0, 1])
 def test_the_collision_is_above_the_design_wherever_in_its_minute_it_falls(second):
     started_s = int(time.time()) // 60 * 60 + second
     ledger = played(AXES["demo.weld.robot1.j2"], started_s, 70, history_s=3600)

@@ -28,7 +28,7 @@ _USUAL_BUCKETS, _MOST_BUCKETS = 1500, 10_000
 _UNITS = {"torque": "Nm", "speed": "rpm", "temperature": "°C"}
 _LEVELS = {AMBER: "warning", RED: "critical"}
 _THINNED = (
-    f"Every sample is kept from {SAMPLES_BEFORE} before the start to {SAMPLES_AFTER} after it. "
+    f"The {SAMPLES_BEFORE} samples before the start and the {SAMPLES_AFTER} after it are all kept. "
     "Further out, fast data is thinned to the sample with the highest torque in each 50 to 100 ms."
 )
 

@@ -17,7 +17,7 @@ axes:
     delivered_days_ago: 90
     cycle: [[6, 3, 1900], [12, 6, 520], [6, 3, -1500], [18, 0, 40], [6, -3, -1900], [12, -6, -520], [6, -3, 1500], [24, 0, -40]]
     surface_c: 33
-    collision: {after_s: 4, torque_nm: 5200}
+    collision: {after_s: 2, torque_nm: 5200}
     service: &inspected
       - {days_ago: 30, kind: inspection, note: "Simulated: backlash and bolt torque as at delivery."}
 
@@ -39,7 +39,7 @@ axes:
     delivered_days_ago: 90
     cycle: [[6, 3, 1250], [12, 6, 420], [6, 3, -900], [18, 0, 300], [6, -3, -1100], [12, -6, 260], [6, -3, 980], [24, 0, 300]]
     surface_c: 35
-    collision: {after_s: 4, torque_nm: 4400}
+    collision: {after_s: 2, torque_nm: 4400}
     service:
       - {days_ago: 52, kind: regreasing, note: "Simulated: first grease change."}
       - {days_ago: 30, kind: inspection, note: "Simulated: backlash and bolt torque as at delivery."}
@@ -49,25 +49,28 @@ axes:
     delivered_days_ago: 90
     cycle: [[6, 4, 610], [12, 8, 190], [6, 4, -450], [18, 0, 120], [6, -4, -560], [12, -8, 110], [6, -4, 500], [24, 0, 120]]
     surface_c: 33
-    collision: {after_s: 4, torque_nm: 1650}
+    collision: {after_s: 2, torque_nm: 1650}
     service: *inspected
 
   - axis: {id: demo.weld.robot1.j4, model: CSG-32-100-2UH, serial_number: SIM-24248, labels: *robot1, hours_run: 600, life_used_before: 0.01}
     tag: Weld.Robot1.J4
     delivered_days_ago: 90
+    history_days: 21
     cycle: [[24, 9, 120], [18, 0, 35], [24, -9, -90], [24, 0, 35]]
     surface_c: 37
 
   - axis: {id: demo.weld.robot1.j5, model: CSG-25-100-2UH, serial_number: SIM-24285, labels: *robot1, hours_run: 600, life_used_before: 0.02}
     tag: Weld.Robot1.J5
     delivered_days_ago: 90
+    history_days: 21
     cycle: [[24, 8, 70], [18, 0, 30], [24, -8, -45], [24, 0, 30]]
     surface_c: 38
-    collision: {after_s: 4, torque_nm: 310}
+    collision: {after_s: 2, torque_nm: 310}
 
   - axis: {id: demo.weld.robot1.j6, model: CSG-20-100-2UH, serial_number: SIM-24322, labels: *robot1, hours_run: 600, life_used_before: 0.01}
     tag: Weld.Robot1.J6
     delivered_days_ago: 90
+    history_days: 21
     cycle: [[24, 14, 28], [18, 0, 4], [24, -14, -26], [24, 0, 4]]
     surface_c: 36
 
@@ -96,10 +99,10 @@ axes:
       life_used_before: 0.01
     tag: Mill.Center.Magazine
     delivered_days_ago: 60
-    history_days: 40
+    history_days: 21
     cycle: [[3, 7.5, 171], [6, 15, 5], [3, 7.5, -162], [48, 0, 0]]
     surface_c: 34
-    heating: {after_s: 2, to_c: 68, c_per_s: 3, warming_h: 5, warming_c: 22}
+    heating: {after_s: 0, to_c: 68, c_per_s: 3, warming_h: 5, warming_c: 22}
 
   # Its warranty is about to end.
   - axis:
@@ -139,7 +142,7 @@ axes:
         - {name: bolts, work: Check the base bolts, hours: 1000, last_done_at_h: 19000}
     tag: Pack.Palletiser.Base
     delivered_days_ago: 2200
-    history_days: 60
+    history_days: 45
     cycle: [[6, 2.7, 1300], [18, 5.3, 380], [6, 2.7, -1000], [30, 0, 0], [6, -2.7, -1300], [18, -5.3, -380], [6, -2.7, 1000], [30, 0, 0]]
     surface_c: 36
     service:
@@ -154,7 +157,7 @@ axes:
       life_used_before: 0.31
     tag: Inspect.Camera.Tilt
     delivered_days_ago: 500
-    history_days: 30
+    history_days: 14
     cycle: [[6, 2.7, 70], [12, 5.3, 30], [6, 2.7, -40], [12, 0, 20], [6, -2.7, -55], [12, -5.3, 12], [6, -2.7, 60], [12, 0, 20]]
     surface_c: 41
 

@@ -182,7 +182,7 @@ class SimulatedAxis(Strict):
 
 def _samples(time_ns: Stamps, speed_rpm: Floats, torque_nm: Floats, surface_c: Floats) -> Samples:
     optional = {"surface_temperature_c": surface_c.round(1)}
-    return Samples(time_ns, speed_rpm.round(2), torque_nm.round(1), optional)
+    return Samples(time_ns, speed_rpm.round(2) + 0, torque_nm.round(1), optional)  # no -0
 
 
 class SimulatedFleet(Strict):

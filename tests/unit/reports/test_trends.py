@@ -173,12 +173,12 @@ def test_an_overload_that_was_excluded_is_not_marked_and_its_waveform_says_so():
 @pytest.mark.parametrize(
     ("model", "speed_rpm", "peak_nm", "words"),
     [
-        ("RA-20EA-160", 10, 100, "Shocks 0; 0 % of the shock budget used"),
+        ("RA-20EA-160", 10, 100, "Shocks 0 (0 % of the shock budget used"),
         # Nabtesco allows 775 · (833 / 833)^(10/3) / (40 · 10 / 60 · 1) = 116 such shocks.
-        ("RA-20EA-160", 10, 833, "Shocks 1; 0.9 % of the shock budget used"),
-        ("RA-20EA-160", 0, 500, "Shocks 1; no charge to the shock budget"),
-        ("SWG-UO-25-100", 10, 300, "Shocks 1; no allowed number is given"),
-        ("", 10, 300, "Shocks not counted; the reducer has no torque limit"),
+        ("RA-20EA-160", 10, 833, "Shocks 1 (0.9 % of the shock budget used"),
+        ("RA-20EA-160", 0, 500, "Shocks 1 (no charge to the shock budget"),
+        ("SWG-UO-25-100", 10, 300, "Shocks 1 (no allowed number is given"),
+        ("", 10, 300, "Shocks not counted (the reducer has no torque limit"),
     ],
 )
 def test_the_dossier_says_why_shocks_have_used_no_budget(model, speed_rpm, peak_nm, words):

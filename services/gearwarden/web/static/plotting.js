@@ -8,7 +8,7 @@ window.plotting = (() => {
 
   const number = (value, unit = "") => {
     const digits = Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
-    return `${value.toLocaleString("en-US", digits)} ${unit}`.trim();
+    return `${(value + 0).toLocaleString("en-US", digits)} ${unit}`.trim();
   };
 
   // Plotly reads tags in its texts, and a note is a user's.
