@@ -11,7 +11,7 @@ from redis import Redis
 from gearwarden.broker.dead_letters import FIRST_STAMP_HEADER, DeadLetter
 from gearwarden.doctor import redis_rights
 from gearwarden.intake.messages.gathering import numbers_of
-from gearwarden.monitor import alarms, counter, letter_post
+from gearwarden.monitor import alarms, counter, folding, letter_post
 from gearwarden.monitor.ledger_places import LedgerPlaces
 from gearwarden.monitor.places import PlaceLostError, Standing
 from gearwarden.monitor.site_rules import TELEMETRY_LOST, WORKER_STALLED
@@ -129,15 +129,15 @@ def count(site, records, letterbox):
 
 
 def test_a_message_that_breaks_the_counting_takes_no_other_with_it(site, monkeypatch):
-    real, letterbox = counter.take_pieces, Letterbox()
+    real, letterbox = folding.taking_pieces, Letterbox()
 
     def breaking(ledger, arrivals, now_ns):
-        refusals = real(ledger, arrivals, now_ns)
+        refusals = yield from real(ledger, arrivals, now_ns)
         if {3, 17} & {number for each in arrivals for number in numbers_of(*each)}:
             raise RuntimeError("a fault for the test")
         return refusals
 
-    monkeypatch.setattr(counter, "take_pieces", breaking)
+    monkeypatch.setattr(folding, "taking_pieces", breaking)
     count(site, [record(n, sample(n)) for n in range(20)], letterbox)
     assert [(each.offset, each.reason) for each in letterbox.letters] == [
         (3, "internal_error"),

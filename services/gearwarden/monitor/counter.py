@@ -7,25 +7,21 @@ import time
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Container, Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from gearwarden.broker.dead_letters import DeadLetter, stamp_ms
 from gearwarden.broker.sender import Sender
 from gearwarden.config.settings import Settings
-from gearwarden.errors import GearwardenError
 from gearwarden.intake.formats.mapping import Mapping
-from gearwarden.intake.live import take_pieces
 from gearwarden.intake.lookout import Lookout
 from gearwarden.intake.messages.batches import plain_runs
 from gearwarden.intake.messages.dispatch import Intake
-from gearwarden.intake.messages.gathering import apart, numbers_of
-from gearwarden.intake.messages.piece import Message, Piece, Unusable
+from gearwarden.intake.messages.piece import Message, Unusable
 from gearwarden.ledger import stored
-from gearwarden.ledger.ledger import Ledger
 from gearwarden.ledger.stored import Fields
-from gearwarden.load.samples import SECOND_NS
 from gearwarden.monitor.breath import Breath
 from gearwarden.monitor.cache import Held, LedgerCache
+from gearwarden.monitor.folding import Arrivals, Fold, Rejection
 from gearwarden.monitor.letter_post import LetterPost
 from gearwarden.monitor.time_limit import interruptible
 from gearwarden.retrying import until_done
@@ -34,23 +30,14 @@ from gearwarden.store.ledgers import MILLISECOND_NS, REVISION, Write
 from gearwarden.store.presence import Heartbeat
 from gearwarden.store.store import Store
 
+__all__ = ["Arrivals", "Counter", "Decoded", "Rejection"]
+
 _AXES_IN_WRITE = 64
 _MESSAGES_IN_RUN = 10_000  # of plain JSON, which are decoded without a break
 _MOST_DETAILS = 5
-_MOST_SPLITS = 40  # for an axis in a fold, as all of its messages may be at fault
 _NO_REDIS = "Redis cannot be used"
 
 log = logging.getLogger(__name__)
-
-# An axis's pieces, each with the number of its message.
-Arrivals = list[tuple[int, Piece]]
-
-
-class Rejection(NamedTuple):
-    message_number: int
-    reason: str
-    detail: str
-    axis_id: str = ""
 
 
 @dataclass
@@ -59,28 +46,6 @@ class Decoded:
     arrivals: dict[str, Arrivals] = field(default_factory=lambda: defaultdict(list))
     rejections: list[Rejection] = field(default_factory=list)
     shared: set[int] = field(default_factory=set)  # the messages with more than one piece
-
-
-@dataclass
-class Fold:
-    """Some axes on their way into their ledgers, and what came of it."""
-
-    waiting: dict[str, Arrivals]
-    heard_ns: dict[str, int] = field(default_factory=dict)  # when each one's last message came
-    breath: Breath = field(default_factory=Breath)
-    patience_ns: int = 0  # within which the next fold of each is expected
-    rejections: list[Rejection] = field(default_factory=list)
-    lookouts: dict[str, Lookout] = field(default_factory=dict)  # for the ledgers as written
-    cpu_s: float = 0
-    # By axis, while the message that breaks its counting is being looked for.
-    put_off: dict[str, list[Arrivals]] = field(default_factory=dict)
-    splits: dict[str, int] = field(default_factory=dict)
-
-
-class _Applied(NamedTuple):
-    rejections: list[Rejection]
-    counted: tuple[Held, Write, Lookout] | None = None
-    new_samples: int = 0
 
 
 class Counter:
@@ -181,33 +146,21 @@ class Counter:
     async def _fold_some(self, fold: Fold) -> None:
         """Takes from `fold.waiting` the axes that it has finished with."""
         axis_ids, rules = list(itertools.islice(fold.waiting, _AXES_IN_WRITE)), self.rules
-        found, applied = await self._load(axis_ids), dict[str, _Applied]()
+        found = await self._load(axis_ids)
         if unregistered := [axis_id for axis_id in axis_ids if axis_id not in found]:
             now_ms = time.time_ns() // MILLISECOND_NS
             await self._store.presence.saw_unregistered(unregistered, now_ms)
-        for axis_id in axis_ids:
-            if applied and fold.breath.is_due():
-                await fold.breath.take()
-            began_s = time.thread_time()
-            applied[axis_id] = self._apply(axis_id, found.get(axis_id), fold)
-            fold.cpu_s += time.thread_time() - began_s
+        applied = await fold.apply({i: found.get(i) for i in axis_ids}, self._store.rules.profile)
         stale = await self._write([each.counted[1] for each in applied.values() if each.counted])
         self._report.write_conflicts += len(stale)
-        for axis_id, (rejections, counted, new_samples) in applied.items():
-            if axis_id in stale:
-                continue
-            self._report.steps += 1
-            if counted:
-                held, write, fold.lookouts[axis_id] = counted
-                if rules is self.rules:
+        for axis_id, each in applied.items():
+            if axis_id not in stale:
+                self._report.steps += 1
+                self._report.samples += each.new_samples
+                if each.counted and rules is self.rules:
+                    held, write, _ = each.counted
                     self._cache.keep(axis_id, Held(held.ledger, held.fields | write.fields))
-                self._report.samples += new_samples
-            elif _split(axis_id, fold, rejections):
-                continue
-            fold.rejections += rejections
-            del fold.waiting[axis_id]
-            if fold.put_off.get(axis_id):
-                fold.waiting[axis_id] = fold.put_off[axis_id].pop()
+                fold.finish(axis_id, each)
 
     def _cached(self, axis_id: str) -> Held | None:
         if self._cached_library is not self._store.rules.library:
@@ -223,36 +176,6 @@ class Counter:
     async def _write(self, writes: list[Write]) -> set[str]:
         return await self._store.ledgers.write(writes, telemetry=True)
 
-    def _apply(self, axis_id: str, found: Held | Fields | None, fold: Fold) -> _Applied:
-        arrivals, now_ns = fold.waiting[axis_id], time.time_ns()
-        if found is None:
-            reason, detail = "unregistered_axis", "no axis with this id is registered"
-        else:
-            try:
-                if not isinstance(found, Held):
-                    found = Held(stored.load(found, self._store.rules.profile), found)
-                ledger, before = found.ledger, found.ledger.notes.usage.booked.samples
-                with interruptible:
-                    refusals = take_pieces(ledger, arrivals, now_ns)
-                _date_back(ledger, fold.heard_ns.get(axis_id, now_ns), now_ns)
-                lookout = Lookout(ledger)
-                # The axis's next fold releases its calm readings, and so saves a review.
-                patience_ns = fold.patience_ns * lookout.aligning_calm
-                write = Write.of(ledger, found.fields, now_ns, whole=False, patience_ns=patience_ns)
-                return _Applied(
-                    [Rejection(r.frame, r.reason, r.detail, axis_id) for r in refusals],
-                    (found, write, lookout),
-                    max(ledger.notes.usage.booked.samples - before, 0),
-                )
-            except GearwardenError as error:
-                reason, detail = "unusable_axis", f"the rules in force cannot judge it: {error}"
-            except Exception as error:
-                if axis_id not in fold.splits:
-                    log.exception("Telemetry of %r could not be counted", axis_id)
-                reason, detail = "internal_error", repr(error)
-        numbers = (number for arrival in arrivals for number in numbers_of(*arrival))
-        return _Applied([Rejection(number, reason, detail, axis_id) for number in numbers])
-
     async def reject(self, records: list[Any], rejections: list[Rejection], first: int = 0) -> None:
         """Returns once the dead letters are safe."""
         if letters := list(_dead_letters(records, rejections, first)):
@@ -261,26 +184,6 @@ class Counter:
             for letter in letters:
                 counts[letter.reason] = counts.get(letter.reason, 0) + 1
             log.warning("%d dead letters, the first %s: %s", len(letters), one.reason, one.detail)
-
-
-def _date_back(ledger: Ledger, heard_ns: int, now_ns: int) -> None:
-    """A silence begins when the last message came, and not when it was folded. The review that
-    finds it must still lie ahead."""
-    if ledger.notes.received_ns == now_ns:
-        longest_ns = round(ledger.profile.axis.silent_after_s * SECOND_NS)
-        ledger.notes.received_ns = min(max(heard_ns, now_ns - longest_ns), now_ns)
-
-
-def _split(axis_id: str, fold: Fold, rejected: list[Rejection]) -> bool:
-    """After an error that nothing expects, the axis's messages are tried in halves, so that the
-    one at fault does not take the others with it."""
-    splits = fold.splits.get(axis_id, 0)
-    if rejected[0].reason != "internal_error" or len(rejected) == 1 or splits >= _MOST_SPLITS:
-        return False
-    arrivals, fold.splits[axis_id] = apart(fold.waiting[axis_id]), splits + 1
-    fold.waiting[axis_id] = arrivals[: len(arrivals) // 2]
-    fold.put_off.setdefault(axis_id, []).append(arrivals[len(arrivals) // 2 :])
-    return True
 
 
 def _dead_letters(

@@ -16,7 +16,8 @@ from gearwarden.intake.lookout import Lookout, Urgency
 from gearwarden.load.samples import SECOND_NS
 from gearwarden.monitor.breath import Breath
 from gearwarden.monitor.consumer import Batch
-from gearwarden.monitor.counter import Arrivals, Counter, Fold
+from gearwarden.monitor.counter import Counter
+from gearwarden.monitor.folding import Arrivals, Fold
 from gearwarden.monitor.pace import LONGEST_WAIT_S, Pace
 from gearwarden.monitor.waiting import Receipt, Waiter, WaitingRoom
 from gearwarden.store.presence import Heartbeat

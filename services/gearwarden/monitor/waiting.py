@@ -8,7 +8,7 @@ from typing import Any
 from gearwarden.intake.lookout import Urgency
 from gearwarden.intake.messages.piece import Piece
 from gearwarden.load.samples import Samples
-from gearwarden.monitor.counter import Arrivals, Rejection
+from gearwarden.monitor.folding import Arrivals, Rejection
 from gearwarden.monitor.places import Offsets
 
 # What Python's objects add to the bytes that were sent, as measured.
