@@ -24,7 +24,7 @@ from gearwarden.monitor.time_limit import interruptible
 from gearwarden.store.ledgers import Write
 
 # So many go through the stages together. More samples would no longer fit the processor's cache.
-_AXES_TOGETHER, _SAMPLES_TOGETHER = 16, 300_000
+_AXES_TOGETHER, _SAMPLES_TOGETHER = 32, 100_000
 _MOST_SPLITS = 40  # for an axis in a fold, as all of its messages may be at fault
 
 log = logging.getLogger(__name__)
