@@ -35,6 +35,7 @@ from gearwarden.rulebook.checks import Status
 
 # Inputs of the rules that one good sample can bring back within their limits.
 _MENDED_AT_ONCE = frozenset(("silent_s", "unreported_s", "unusable_s", "clock_ahead_s"))
+_NO_READINGS = np.empty(0)
 
 
 class Urgency(IntEnum):
@@ -237,7 +238,8 @@ class Lookout:
 
 
 def _screened(converter: Converter, name: str, raw: float) -> float:
-    return converter.screened(name, np.array([raw])).item()
+    is_plain = converter.screened(name, _NO_READINGS) is _NO_READINGS
+    return raw if is_plain else converter.screened(name, np.array([raw])).item()
 
 
 def _first_window_due_ns(ledger: Ledger) -> int:

@@ -20,14 +20,14 @@ from gearwarden.ledger.counting import spectrum
 from gearwarden.ledger.counting.history import DAY
 from gearwarden.ledger.counting.minutes import judged_for_good
 from gearwarden.ledger.counting.running_sums import Tally
-from gearwarden.ledger.counting.timeline import HELD_VALUES
+from gearwarden.ledger.counting.timeline import HELD_VALUES, RECENT_SEAMS
 from gearwarden.ledger.counting.totals import cells_of
 from gearwarden.ledger.counting.window_life import WINDOW_MINUTES
 from gearwarden.ledger.ledger import Archive, Ledger, LedgerNotes
 from gearwarden.ledger.overview import Overview
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.upkeep.thinned import Run
-from gearwarden.load.samples import DAY_NS, MINUTE_NS
+from gearwarden.load.samples import DAY_NS, MINUTE_NS, Stamps
 
 FORMAT_VERSION = 2
 # Marks fields that were read without the parts of the history.
@@ -52,9 +52,7 @@ def dump(ledger: Ledger, *, whole: bool = True) -> Fields:
     """Unless `whole`, only the fields that telemetry has changed."""
     usage, timeline = ledger.usage, ledger.usage.timeline
     keys, cells, recent = usage.minutes.keys, usage.minutes.cells, usage.history.recent
-    # The cut moves once in a window, and only then are the earlier minutes written again.
-    newest = keys.item(-_LATEST_MINUTES) if len(keys) >= _LATEST_MINUTES else 0
-    cut = keys.searchsorted(newest // WINDOW_MINUTES * WINDOW_MINUTES)
+    cut = _first_of_the_latest(keys, timeline.last_ns)
     fields = {
         "notes": _NOTES.serializer.to_json((ledger.notes,))[1:-1],
         "timeline": _pack([timeline.first_ns, timeline.last_ns], timeline.tails),
@@ -74,6 +72,16 @@ def dump(ledger: Ledger, *, whole: bool = True) -> Fields:
     if whole:
         fields["axis"] = ledger.profile.axis.model_dump_json(exclude_none=True).encode()
     return fields
+
+
+def _first_of_the_latest(minutes: Stamps, span_ends_ns: Stamps) -> int:
+    """Frames change the newest minutes, and those whose seams they seal. The cut before these
+    moves once in a window, and only then are the earlier minutes written again."""
+    if not len(minutes) or not len(span_ends_ns):
+        return 0
+    oldest_seam_ns = span_ends_ns[-RECENT_SEAMS - 1 :].item(0)
+    first = min(minutes[-_LATEST_MINUTES:].item(0), oldest_seam_ns // MINUTE_NS)
+    return int(minutes.searchsorted(first // WINDOW_MINUTES * WINDOW_MINUTES))
 
 
 def load(fields: Mapping[str, bytes], profile_of: Callable[[Axis], Profile]) -> Ledger:
