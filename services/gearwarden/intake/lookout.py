@@ -53,7 +53,7 @@ class Lookout:
 
     def __init__(self, ledger: Ledger) -> None:
         profile, health, spans = ledger.profile, ledger.notes.health, ledger.usage.timeline
-        self._profile, self._bounds = profile, ledger.admission.calm_bounds
+        self._profile, self._bounds = profile, ledger.admission.calm.bounds
         self._senders, axis = health.senders, profile.axis
         self._zoned = any(c and c.time and c.time.zone for c in (axis.conversion, axis.signals))
         counted_ns = spans.last_ns.item(-1) if len(spans.last_ns) else 0

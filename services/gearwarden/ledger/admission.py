@@ -6,7 +6,7 @@ import numpy as np
 
 from gearwarden.intake.signals.alignment import Silence
 from gearwarden.ledger.alerting.judge import Judge
-from gearwarden.ledger.calm import CalmBoundsByConverter, calm_bounds_of
+from gearwarden.ledger.calm import Calm, calm_of
 from gearwarden.ledger.correcting.resends import replace_sentinels
 from gearwarden.ledger.counting.usage import Step
 from gearwarden.ledger.counting.withdrawing import withdraw
@@ -29,19 +29,18 @@ class Refusal:
 class Admission:
     def __init__(self, judge: Judge) -> None:
         self._judge, self._usage, self._notes = judge, judge.usage, judge.notes
-        self._calm_bounds: CalmBoundsByConverter | None = None
+        self._calm: Calm | None = None
         self.suspects = Suspects(judge.profile, judge.archive.suspects)
         self.judges = True
 
     @property
     def belief(self) -> Belief:
-        return self.calm_bounds.belief
+        return self.calm.belief
 
     @property
-    def calm_bounds(self) -> CalmBoundsByConverter:
-        if self._calm_bounds is None:
-            self._calm_bounds = calm_bounds_of(self._judge.profile)
-        return self._calm_bounds
+    def calm(self) -> Calm:
+        self._calm = self._calm or calm_of(self._judge.profile)
+        return self._calm
 
     def take(self, frames: Frames, now_ns: int) -> list[Refusal]:
         return finished(self.taking(frames, now_ns))

@@ -5,13 +5,16 @@ They are kept in the units in which the axis sends them, and widened as its read
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
+from pydantic_core import to_json
 
 from gearwarden.intake.signals.converter import Converter
 from gearwarden.intake.signals.readings import MOTION, TORQUE
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.suspects import Belief
+from gearwarden.load.conversion import Conversion, Signal
 from gearwarden.load.measured_load import FORCES
 from gearwarden.load.samples import Samples, extremes_of
 from gearwarden.rulebook.ranges import Range
@@ -21,24 +24,9 @@ Box = Mapping[str, tuple[float, float]]  # the lowest and the highest value of e
 # Among the ids of checks, stands for a shock or a suspect reading.
 UNCHECKED = ""
 NO_VALUES = (math.inf, -math.inf)
-
-
-class CalmBoundsByConverter(dict[Converter | None, "CalmBounds"]):
-    def __init__(self, profile: Profile) -> None:
-        self._profile, self.belief = profile, Belief(profile)
-
-    def __missing__(self, converter: Converter | None) -> "CalmBounds":
-        bounds = self[converter] = CalmBounds(self._profile, self.belief, converter)
-        return bounds
-
-
-def calm_bounds_of(profile: Profile) -> CalmBoundsByConverter:
-    """Axes of one kind share them, unless they send raw values."""
-    shared = {} if profile.converter or profile.signals_converter else profile.shared
-    if __name__ not in shared:
-        shared[__name__] = CalmBoundsByConverter(profile)
-    bounds: CalmBoundsByConverter = shared[__name__]
-    return bounds
+_SPARE_SHARES = (1, 0.1, 0)
+# These say where a signal is found, and nothing of its values.
+_NAMING = frozenset(("tag", "column", "where", "file"))
 
 
 class CalmBounds:
@@ -50,17 +38,21 @@ class CalmBounds:
 
     def widen(self, wanted: Box) -> bool:
         """Says whether the box now holds these values too."""
-        least, generous = dict(self.box), dict(self.box)
-        for name, (low, high) in wanted.items():
-            old_low, old_high = self.box.get(name, NO_VALUES)
-            least[name] = lowest, highest = min(low, old_low), max(high, old_high)
-            # Room to spare saves a proof for every new peak.
-            spare = max(highest - lowest, abs(highest) / 4) / 4
-            generous[name] = lowest - spare * (low < old_low), highest + spare * (high > old_high)
-        for box in (generous, least):
-            if box == self.box or not self.checks_in_doubt(box):
+        if all(_within(each, self.box.get(name, NO_VALUES)) for name, each in wanted.items()):
+            return True
+        # Room to spare saves a proof for every new peak.
+        for share in _SPARE_SHARES:
+            box = dict(self.box)
+            for name, (low, high) in wanted.items():
+                old_low, old_high = box.get(name, NO_VALUES)
+                lowest, highest = min(low, old_low), max(high, old_high)
+                spare = max(highest - lowest, abs(highest) / 4) * share
+                box[name] = lowest - spare * (low < old_low), highest + spare * (high > old_high)
+            if not self.checks_in_doubt(box):
                 self.box = box
                 return True
+            if share == _SPARE_SHARES[0] and self.checks_in_doubt(wanted):
+                break
         return False
 
     def checks_in_doubt(self, box: Box) -> set[str]:
@@ -89,3 +81,33 @@ class CalmBounds:
             peak = extremes_of(np.abs(values))[1]
             ranges[name] = -peak, peak, False
         return ranges
+
+
+@dataclass(frozen=True)
+class Calm:
+    belief: Belief
+    # For values at the output, and for raw ones by their converter's `of_speeds`.
+    bounds: dict[Converter | None, CalmBounds]
+
+
+def calm_of(profile: Profile) -> Calm:
+    """Axes of one kind share what is known, if their signals are scaled alike."""
+    own = [each for each in (profile.converter, profile.signals_converter) if each]
+    key = (Calm, *(_scaling_of(each.conversion) for each in own))
+    converters = [None, *(each.of_speeds for each in own)]
+    if key not in profile.shared:
+        belief = Belief(profile)
+        profile.shared[key] = belief, [CalmBounds(profile, belief, each) for each in converters]
+    belief, bounds = profile.shared[key]
+    return Calm(belief, dict(zip(converters, bounds, strict=True)))
+
+
+def _scaling_of(conversion: Conversion) -> bytes:
+    signals = ((key, each) for key, each in vars(conversion).items() if isinstance(each, Signal))
+    return to_json(
+        {key: {n: v for n, v in vars(each).items() if n not in _NAMING} for key, each in signals}
+    )
+
+
+def _within(inner: tuple[float, float], outer: tuple[float, float]) -> bool:
+    return outer[0] <= inner[0] and inner[1] <= outer[1]

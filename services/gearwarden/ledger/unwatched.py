@@ -158,7 +158,8 @@ class _Survey:
                 return "figure", "The axis is unrated; give its model, or its reducer's figures."
             if self.profile.family.from_user:
                 return "figure", f"The reducer's figures lack {', '.join(figures)}."
-            return "figure", f"The catalogue lacks {', '.join(figures)}; give it under `figures`."
+            advice = "Ask the vendor, and enter it under `figures`."
+            return "figure", f"The catalog does not give {', '.join(figures)}. {advice}"
         if inputs := {duty_field(name) for name in missing if name in CONDITION_VALUES}:
             return "input", f"The axis does not state {', '.join(sorted(inputs))}."
         return None

@@ -90,7 +90,7 @@ class Belt(Strict):
 
 
 class Figure(Strict):
-    """A figure that the catalogue's text lacks, read by the user from a diagram or a quote."""
+    """A figure that the catalog's text lacks, read by the user from a diagram or a quote."""
 
     model: str = Field(min_length=1, max_length=200)
     name: str = Field(min_length=1, max_length=200)

@@ -101,7 +101,7 @@ DESIGN_VALUES = {
 INPUTS = SEGMENT_VALUES | SUMMARY_VALUES | CONDITION_VALUES | LEDGER_VALUES | WINDOW_VALUES
 INPUTS |= RECORD_VALUES | DESIGN_VALUES | MOTION_VALUES
 
-# Figures of the motor's rules that the duty gives, not a catalogue, and where.
+# Figures of the motor's rules that the duty gives, not a catalog, and where.
 DUTY_FIGURES = {
     "rotor_inertia_kgm2": "motor.inertia_kgm2",
     "output_accel_rad_s2": "the acceleration",

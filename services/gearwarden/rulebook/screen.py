@@ -186,7 +186,7 @@ class Screen:
         return _Bounds(check, when, demand, upper, check.floor and self._fold(check.floor), needed)
 
     def _may_be_unknown(self, check: Check) -> bool:
-        """It rests on a figure that the catalogue lacks, and on no input that never comes."""
+        """It rests on a figure that the catalog lacks, and on no input that never comes."""
         leaves = self._pack.formulas.leaves(*check.nodes)
         figures = [self._steady.value(name) for name in leaves if name not in INPUTS]
         if not any(figure == "" or figure != figure for figure in figures):

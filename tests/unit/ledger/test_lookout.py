@@ -126,6 +126,12 @@ def test_an_alert_that_only_goes_on_is_not_urgent_and_calm_frames_wait_until_it_
     assert [lookout.see(frame(s), at(80)) for s in (5, 61)] == [Urgency.CALM, Urgency.UNSURE]
 
 
+def test_axes_whose_values_are_scaled_differently_do_not_share_their_bounds():
+    # 100 Nm is calm, and 1,000 Nm is a collision.
+    ledgers = [Watched(conversion={"torque": {"scale": scale}}).ledger for scale in (1, 10)]
+    assert [Lookout(each).see(frame(0), at(5)) for each in ledgers] == [Urgency.CALM, Urgency.URGENT]
+
+
 def test_the_first_frame_after_a_silence_does_not_wait():
     silent = Watched(silent_after_s=20).send(frame(0).readings).wait_until(40)
     assert silent.alert("silent_axis")
