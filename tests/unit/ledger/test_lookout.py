@@ -129,7 +129,10 @@ def test_an_alert_that_only_goes_on_is_not_urgent_and_calm_frames_wait_until_it_
 def test_axes_whose_values_are_scaled_differently_do_not_share_their_bounds():
     # 100 Nm is calm, and 1,000 Nm is a collision.
     ledgers = [Watched(conversion={"torque": {"scale": scale}}).ledger for scale in (1, 10)]
-    assert [Lookout(each).see(frame(0), at(5)) for each in ledgers] == [Urgency.CALM, Urgency.URGENT]
+    assert [Lookout(each).see(frame(0), at(5)) for each in ledgers] == [
+        Urgency.CALM,
+        Urgency.URGENT,
+    ]
 
 
 def test_the_first_frame_after_a_silence_does_not_wait():
