@@ -5,6 +5,7 @@ then float64 cells, one row after another. `format` holds the version of all thi
 `waiting:*` holds readings that are being aligned, and `history:*` the parts of the history.
 """
 
+import itertools
 from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
@@ -34,6 +35,7 @@ FORMAT_VERSION = 2
 PARTIAL = "partial"
 WAITING = "waiting:"
 _LATEST_MINUTES = 3
+_OVERVIEWS_IN_PART = 500
 _KEY, _CELL = np.dtype("<i8"), np.dtype("<f8")
 
 Fields = dict[str, bytes]
@@ -213,7 +215,10 @@ def dump_overview(overview: Overview) -> bytes:
 
 
 def load_overviews(stored: Iterable[bytes]) -> tuple[Overview, ...]:
-    return _OVERVIEW.validate_json(b"[%s]" % b",".join(stored))
+    """In parts, as no other thread runs while one is parsed."""
+    rest = iter(stored)
+    parts = iter(lambda: b",".join(itertools.islice(rest, _OVERVIEWS_IN_PART)), b"")
+    return tuple(each for part in parts for each in _OVERVIEW.validate_json(b"[%s]" % part))
 
 
 def _pack(keys: list[np.ndarray], cells: np.ndarray) -> bytes:
