@@ -22,7 +22,7 @@ quantities:
 
 checks:
   - id: silent_axis
-    title: No data is arriving
+    title: No data arriving
     judges: [ledger]
     demand: silent_s
     limit: silent_after_s
@@ -85,7 +85,7 @@ checks:
     advice: Check the sensor, and that the value is in °C and not in kelvin.
 
   - id: stuck_torque
-    title: The torque signal is frozen
+    title: Frozen torque signal
     judges: [window]
     when: torque_range_nm == 0 and window_observed_s >= 570
     demand: speed_range_rpm
@@ -98,7 +98,7 @@ checks:
     advice: Check the torque signal. A frozen value hides overloads and shocks.
 
   - id: clock_ahead
-    title: The sender's clock is ahead
+    title: Sender's clock ahead
     judges: [ledger]
     demand: clock_ahead_s
     limit: 86400
@@ -109,7 +109,7 @@ checks:
     advice: Set the sender's clock, and check that numeric timestamps are in seconds.
 
   - id: clock_stepped_back
-    title: The sender's clock has gone back
+    title: Sender's clock set back
     judges: [ledger]
     demand: clashing_samples
     limit: 0 if clashing_peaks > 0 else 2
@@ -122,7 +122,7 @@ checks:
       sends local time, set time.zone. Or set time.source to broker.
 
   - id: clock_frozen
-    title: The sender's clock has stopped
+    title: Sender's clock stopped
     judges: [ledger]
     demand: frozen_samples
     limit: 0
@@ -132,7 +132,7 @@ checks:
     advice: No time or wear is counted. Repair the sender's clock, or set time.source to broker.
 
   - id: clock_coarse
-    title: The timestamps are too coarse
+    title: Coarse timestamps
     judges: [ledger]
     demand: shared_stamps
     limit: 0
@@ -145,7 +145,7 @@ checks:
       each a `where`.
 
   - id: clock_unset
-    title: The sender's clock is not set
+    title: Sender's clock not set
     judges: [ledger]
     demand: unset_stamps
     limit: 0
@@ -157,7 +157,7 @@ checks:
       wear is not counted. Set the clock, or set time.source to broker.
 
   - id: mixed_senders
-    title: Two devices feed one signal
+    title: Two devices feeding one signal
     judges: [ledger]
     demand: sender_changes
     limit: 3
@@ -169,7 +169,7 @@ checks:
       to name one of them.
 
   - id: torque_never_came
-    title: The torque signal is missing
+    title: Missing torque signal
     judges: [ledger]
     demand: speeds_without_torque
     limit: 0
@@ -181,7 +181,7 @@ checks:
       mapping; `gearwarden inspect` lists the tags that are sent.
 
   - id: speed_never_came
-    title: The speed signal is missing
+    title: Missing speed signal
     judges: [ledger]
     demand: torques_without_speed
     limit: 0
@@ -193,7 +193,7 @@ checks:
       the mapping; `gearwarden inspect` lists the tags that are sent.
 
   - id: no_usable_data
-    title: Only bad values are arriving
+    title: Only bad values arriving
     judges: [ledger]
     demand: unusable_s
     limit: silent_after_s
@@ -219,7 +219,7 @@ checks:
       `gearwarden dead-letters list` show what arrives.
 
   - id: suspect_data
-    title: Suspect readings need a decision
+    title: Suspect readings to decide on
     judges: [ledger]
     demand: suspect_readings
     limit: 0
@@ -232,7 +232,7 @@ checks:
       Confirm or dismiss them with `gearwarden axes suspects`, and give the signal a `valid` range.
 
   - id: suspect_overload
-    title: An extreme torque needs a decision
+    title: Extreme torque to decide on
     judges: [ledger]
     demand: suspect_overloads
     limit: 0
@@ -244,7 +244,7 @@ checks:
       then confirm or dismiss it with `gearwarden axes suspects`.
 
   - id: slow_sampling
-    title: The samples are too far apart
+    title: Samples too far apart
     judges: [ledger]
     demand: speed_step_percent if slowly_sampled_s >= 300 else 0
     limit: 50
@@ -258,7 +258,7 @@ checks:
     advice: Peaks are missed, and the life may be far off. Send at least ten samples in each move.
 
   - id: stuck_signals
-    title: Speed and torque are frozen
+    title: Frozen speed and torque
     judges: [window]
     when: torque_range_nm == 0 and speed_range_rpm == 0 and window_observed_s >= 570
     demand: peak_speed_rpm
@@ -273,7 +273,7 @@ checks:
       so, exclude that time with `gearwarden axes exclude`.
 
   - id: all_zero
-    title: Time in which speed and torque were both exactly zero
+    title: Speed and torque at exactly zero
     judges: [window]
     # Up to an hour of it is the pause of a long cycle.
     when: peak_torque_nm == 0 and last_hour_peak_rpm == 0

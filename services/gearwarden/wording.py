@@ -22,6 +22,11 @@ def rounded(value: float, unit: str = "") -> str:
     return f"{digits} {unit}".rstrip()
 
 
+def whole_hours(hours: float) -> str:
+    """Without the unit. Nobody counts service in less than tenths."""
+    return rounded(round(hours, 1))
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

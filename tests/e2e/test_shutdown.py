@@ -41,6 +41,9 @@ def test_a_shutdown_is_planned_exported_and_recorded(tab, api):
 
     tab.set_viewport_size(PHONE)
     assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    tab.get_by_label("All jobs on this page").check()
+    expect(tab.locator("#record")).to_have_text("Record 4 jobs (1 replacement)")
+    tab.get_by_label("All jobs on this page").uncheck()
     tab.get_by_label(f"Tick all jobs of {site} / Weld / Robot 1").check()
     tab.get_by_label(f"Replace the reducer, {worn}").press("Space")
     tab.get_by_label("Note").fill("Summer shutdown")

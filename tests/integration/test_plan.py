@@ -15,10 +15,11 @@ from gearwarden.errors import InputError
 from gearwarden.v1 import history_pb2, plan_pb2
 from gearwarden.v1.fleet_pb2 import ListAxesRequest
 from tests.support import http
-from tests.support.installation import unique
+from tests.support.installation import Installation, unique
 from tests.support.manual import run
 from tests.support.pages import MARKUP
 from tests.support.plant import Plant
+from tests.support.security import bearer, make_tokens
 
 # Quanta's QXB catalog, lubrication (7.5): a QXB-40E takes 195 cc lying and 224 cc upright.
 QUANTA = "QXB-40E-121"
@@ -272,6 +273,17 @@ def test_a_resent_form_records_nothing_twice_and_a_refused_one_keeps_its_entries
         assert said in http.get(api, sent.headers["Location"]).page.words
     assert history(client, axis) == ["regreasing"]
     assert http.get(api, "/plan", until="soon").status == 400
+
+
+def test_a_token_that_only_reads_sees_the_work_but_no_form(add, site, api, servers, tmp_path):
+    add("a", **OLD_GREASE)
+    made, entries = make_tokens(screen="read")
+    with Installation(servers, tmp_path, namespace=api.settings.namespace, tokens=entries) as other:
+        other.start_api()
+        shown = http.get(other, "/plan", dict(bearer(made["screen"])), site=site).page
+    assert "Replace the grease (Molywhite RE00)" in shown.words
+    assert not [each for each in shown.all("input") if each["type"] == "checkbox"]
+    assert "Record as done" not in shown.words
 
 
 def test_axes_are_listed_by_filters(add, site, command, client):

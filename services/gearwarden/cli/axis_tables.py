@@ -8,7 +8,7 @@ from gearwarden.cli.output import enum_word, print_table, say, tell
 from gearwarden.reports.health import health_rows, unwatched_by_reason
 from gearwarden.reports.phrases import percent, span, title_of, unit_of
 from gearwarden.v1 import alerts_pb2, fleet_pb2, history_pb2
-from gearwarden.wording import readable, rounded
+from gearwarden.wording import readable, rounded, whole_hours
 
 _EXCURSIONS_SHOWN, _LONGEST_VALUE = 10, 100
 SLOW_MARK = "slow sampling"
@@ -82,7 +82,7 @@ def print_fleet(axes: Iterable[fleet_pb2.GetAxisResponse]) -> None:
             [
                 axis.id,
                 axis.model,
-                rounded(axis.hours_run),
+                whole_hours(axis.hours_run),
                 "unrated" if axis.unrated else percent(axis.life_used),
                 axis.life_ends_on,
                 "" if axis.shocks_uncounted else f"{axis.shock_count:,}",
@@ -154,7 +154,7 @@ def _figures(axis: fleet_pb2.GetAxisResponse) -> list[tuple[str, str, str]]:
         ("coverage_percent", "Data coverage", percent(axis.coverage_percent / 100)),
         ("sample_count", "Samples counted", f"{axis.sample_count:,.0f}"),
         ("dropped_samples", "Samples with a bad value", f"{axis.dropped_samples:,.0f}"),
-        ("grease_age_h", "Hours on this grease", rounded(axis.grease_age_h)),
+        ("grease_age_h", "Hours on this grease", whole_hours(axis.grease_age_h)),
         ("grease_due_on", "Regreasing due", axis.grease_due_on),
         ("life_ends_on", "Life ends", axis.life_ends_on),
         ("warranty_hours_end_on", "Warranty's hours run out", axis.warranty.hours_end_on),
@@ -275,7 +275,7 @@ def _print_history(axis: fleet_pb2.GetAxisResponse) -> None:
                     moment(r.at),
                     " ".join((r.kind, *r.intervals)),
                     r.model,
-                    rounded(r.hours_run),
+                    whole_hours(r.hours_run),
                     r.by,
                     r.note,
                 ]

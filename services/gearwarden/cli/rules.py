@@ -24,7 +24,7 @@ def check() -> None:
     probe(library)
     packs = [*library.packs.values(), *library.generic_packs()]
     print_table(
-        ["Pack", "Catalogue", ">Models", ">Quantities", ">Checks", "Hash"],
+        ["Pack", "Catalog", ">Models", ">Quantities", ">Checks", "Hash"],
         (
             [
                 pack.name,

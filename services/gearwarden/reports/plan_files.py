@@ -1,11 +1,12 @@
 """A plan in words, as spreadsheets and as a calendar."""
 
 import datetime
+import math
 from collections.abc import Iterator
 
 from gearwarden.reports.spreadsheets import csv_text
 from gearwarden.v1 import plan_pb2 as pb
-from gearwarden.wording import counted, rounded
+from gearwarden.wording import counted
 
 UNNAMED_GREASE = "Grease of unknown type"
 _WORK_COLUMNS = (
@@ -16,6 +17,7 @@ _PART_COLUMNS = (
     *("item", "name", "vendor", "count", "first_due_on", "least_cc", "most_cc"),
     "unknown_amounts",
 )
+_LITRES_FROM_CC = 5000
 _UNKNOWN = "unknown"
 _FIRST_REVISION = datetime.datetime(2020, 1, 1, tzinfo=datetime.UTC)
 
@@ -44,7 +46,12 @@ def grease_amount(total: pb.GreaseTotal) -> str:
 
 
 def _range(least_cc: float, most_cc: float) -> str:
-    return " to ".join(dict.fromkeys(map(rounded, (least_cc, most_cc)))) + " cc"
+    """The upper end is rounded up, as it is what gets ordered."""
+    if most_cc < _LITRES_FROM_CC:
+        ends, unit = (f"{least_cc:,.0f}", f"{math.ceil(round(most_cc, 6)):,}"), "cc"
+    else:
+        ends, unit = (f"{least_cc / 1000:,.1f}", f"{math.ceil(most_cc / 100) / 10:,.1f}"), "litres"
+    return f"{' to '.join(dict.fromkeys(ends[least_cc == most_cc :]))} {unit}"
 
 
 def work_csv(plan: pb.GetPlanResponse) -> str:

@@ -333,7 +333,7 @@ COMMENTS: dict[str, str] = {
     'gearwarden.v1.Duty.belt': "A stage between the motor and the reducer's input.",
     'gearwarden.v1.Duty.emergency_stop': 'The worst stop or collision.',
     'gearwarden.v1.Duty.external_load': 'Forces on the output, for segments that give none of their own.',
-    'gearwarden.v1.Duty.figures': 'Figures that a catalogue lacks.',
+    'gearwarden.v1.Duty.figures': 'Figures that a catalog lacks.',
     'gearwarden.v1.Duty.fixed_member': 'case or flange: the member that is held, where the ratio depends on it.',
     'gearwarden.v1.Duty.humidity_percent': 'Relative humidity.',
     'gearwarden.v1.Duty.load_inertia_kgm2': 'Of the load, about the output axis.',

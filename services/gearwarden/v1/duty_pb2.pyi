@@ -91,7 +91,7 @@ class Duty(_message.Message):
 
     @_builtins.property
     def figures(self) -> _containers.RepeatedCompositeFieldContainer[Global___Figure]:
-        """Figures that a catalogue lacks."""
+        """Figures that a catalog lacks."""
 
     @_builtins.property
     def mechanism(self) -> _mechanism_pb2.Mechanism:

@@ -1,4 +1,4 @@
-"""A rule's own sentence for a broken limit."""
+"""Amounts of grease, and a rule's own sentence for a broken limit."""
 
 import math
 
@@ -6,9 +6,24 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
+from gearwarden.reports.plan_files import grease_amount
 from gearwarden.rulebook.schema import CheckSpec
+from gearwarden.v1.plan_pb2 import GreaseTotal
 from gearwarden.wording import comparison
 from tests.support.axes import Watched, samples_at
+
+
+@pytest.mark.parametrize(
+    ("total", "text"),
+    [
+        ({"least_cc": 16.2, "most_cc": 21.2}, "16 to 22 cc"),
+        ({"least_cc": 90.2, "most_cc": 90.2}, "91 cc"),
+        ({"least_cc": 51_615, "most_cc": 58_205}, "51.6 to 58.3 litres"),
+        ({"unknown_axis_ids": ["a"]}, "Amount unknown"),
+    ],
+)
+def test_grease_to_order_is_never_rounded_down(total, text):
+    assert grease_amount(GreaseTotal(**total)) == text
 
 
 def said(demand, limit, unit, *, warn_above=math.nan, broken=True):

@@ -54,7 +54,7 @@ def _standing(
     ):
         if limit:
             shares.append(used / limit)
-            words.append(f"{rounded(used)} of {rounded(limit)} {unit} are used.")
+            words.append(f"{rounded(round(used, 1))} of {rounded(limit)} {unit} are used.")
     if interval.months:
         ends_on = _months_after(since, interval.months)
         shares.append(max((day_of(now_ns) - since).days, 0) / (ends_on - since).days)

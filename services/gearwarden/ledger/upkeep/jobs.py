@@ -12,7 +12,7 @@ from gearwarden.ledger.notes import ServiceRecord, day_of
 from gearwarden.ledger.upkeep.damage import Damage, unacknowledged
 from gearwarden.ledger.upkeep.grease import Grease, grease_of
 from gearwarden.ledger.upkeep.intervals import Standing
-from gearwarden.wording import rounded
+from gearwarden.wording import rounded, whole_hours
 
 Kind = Literal["inspection", "regreasing", "maintenance", "replacement"]
 # In the order in which they are recorded, as a replacement starts a new ledger.
@@ -133,7 +133,7 @@ def _regreasing(
     return Job(
         "regreasing",
         f"{ledger.notes.reducer_number}.{done}",
-        f"The grease has run {rounded(age_h)} of {rounded(interval_h)} hours.",
+        f"The grease has run {whole_hours(age_h)} of {whole_hours(interval_h)} hours.",
         _due_on(age_h / interval_h, ends.grease, today),
         _short(age_h / interval_h),
     )

@@ -9,7 +9,7 @@ from typing import Literal
 from gearwarden.ledger.axis import Axis
 from gearwarden.rulebook.pack import WARRANTY_FACTS
 from gearwarden.rulebook.schema import ClockSpec, WarrantySpec
-from gearwarden.wording import rounded
+from gearwarden.wording import rounded, whole_hours
 
 ENDING_SOON_DAYS = 30
 ENDING_SOON_SHARE = 0.9
@@ -103,7 +103,7 @@ def _clock(spec: ClockSpec, axis: Axis, hours_run: float, today: datetime.date) 
         limit_h = spec.hours or 0
         share = hours_run / limit_h
         description = (
-            f"{rounded(hours_run)} of {rounded(limit_h)} {axis.count_hours} hours are used."
+            f"{whole_hours(hours_run)} of {rounded(limit_h)} {axis.count_hours} hours are used."
         )
         return Clock(
             spec.id, description, share, None, limit_h, share >= 1, share >= ENDING_SOON_SHARE
