@@ -1,12 +1,8 @@
 """A running Gearwarden, from Python."""
 
 import datetime
-import functools
-import importlib
-import json
 import logging
 import os
-import pkgutil
 import weakref
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -16,13 +12,22 @@ import grpc
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
-from gearwarden import redaction, v1
+from gearwarden import redaction
 from gearwarden.cli.alert_stream import AlertStream
 from gearwarden.cli.client import TIMEOUT_S, all_pages, explained, open_channel, user_name
 from gearwarden.cli.importing import send_axes
 from gearwarden.cli.plan import send_work
 from gearwarden.config.settings import Settings, read_settings
 from gearwarden.errors import InputError
+from gearwarden.interface.arguments import (
+    alert_filter,
+    argument_of,
+    day_text,
+    listed,
+    member_of,
+    methods,
+    payload_of,
+)
 from gearwarden.interface.frames import Times, Values, frames_of
 from gearwarden.ledger.alerting.alerts import AlertState
 from gearwarden.ledger.axis import Axis
@@ -60,7 +65,7 @@ class Client:
             raise InputError("", "ca, cert and key are the paths of files, not their contents")
         stated = {name: value for name, value in (given | files).items() if value is not None}
         redaction.hide([token or ""])
-        checked = validate(Settings, stated, _argument)
+        checked = validate(Settings, stated, argument_of)
         update = {name: getattr(checked, name) for name in stated}
         self._settings = read_settings().model_copy(update=update)
         self._channel = open_channel(self._settings)
@@ -82,7 +87,7 @@ class Client:
     def call(self, request: Message, *, timeout_s: float | None = None) -> Any:
         """Any call of the API that is not a stream, told by the type of its request."""
         kind: Any = request.DESCRIPTOR
-        method = _methods().get(kind.full_name)
+        method = methods().get(kind.full_name)
         if method is None or method.client_streaming or method.server_streaming:
             raise InputError("request", f"{kind.name} is not the request of a plain call")
         invoke: Any = self._channel.unary_unary(
@@ -129,11 +134,11 @@ class Client:
         wanted = fleet_pb2.AxisFilter(
             text=text,
             labels=labels,
-            vendors=_listed(vendors),
-            models=_listed(models),
-            states=_listed(states),
-            warranty_states=_listed(warranty_states),
-            data_health=_listed(data_health),
+            vendors=listed(vendors),
+            models=listed(models),
+            states=listed(states),
+            warranty_states=listed(warranty_states),
+            data_health=listed(data_health),
             min_life_used=min_life_used,
         )
         return list(self._all(fleet_pb2.ListAxesRequest(filter=wanted)).axes)
@@ -148,7 +153,7 @@ class Client:
     ) -> plan_pb2.GetPlanResponse:
         """The work that is due by that day, or within 90 days, with its spares and grease."""
         request = plan_pb2.GetPlanRequest(
-            until=_day(until), labels=labels, axis_ids=_listed(axes), kinds=_listed(kinds)
+            until=day_text(until), labels=labels, axis_ids=listed(axes), kinds=listed(kinds)
         )
         reply: plan_pb2.GetPlanResponse = self.call(request)
         return reply
@@ -165,7 +170,7 @@ class Client:
         first."""
         jobs = [work] if isinstance(work, str | plan_pb2.PlannedWork) else work
         ids = (each if isinstance(each, str) else each.id for each in jobs)
-        stated = {"done_on": _day(done_on), "note": note, "by": self._by}
+        stated = {"done_on": day_text(done_on), "note": note, "by": self._by}
         outcomes = list(send_work(self.call, ids, **stated).outcomes)
         if refused := [each for each in outcomes if each.outcome == "refused"]:
             first, count = refused[0], f"{len(refused):,} of {len(outcomes):,} refused"
@@ -217,7 +222,7 @@ class Client:
         if isinstance(messages, bytes | str | Mapping):
             raise InputError("messages", "should be a list of messages")
         sent = [
-            sources_pb2.SourceMessage(payload=_payload(each), topic=topic, format=format)
+            sources_pb2.SourceMessage(payload=payload_of(each), topic=topic, format=format)
             for each in messages
         ]
         reply = self.call(sources_pb2.SendMessagesRequest(messages=sent))
@@ -237,8 +242,8 @@ class Client:
     ) -> list[alerts_pb2.Alert]:
         """The open alerts, unless `states` says otherwise; the most urgent first."""
         request = alerts_pb2.ListAlertsRequest(
-            filter=_filter(axes, rules, severity, labels),
-            states=[_member(alerts_pb2.AlertState, "states", each) for each in _listed(states)],
+            filter=alert_filter(axes, rules, severity, labels),
+            states=[member_of(alerts_pb2.AlertState, "states", each) for each in listed(states)],
         )
         return list(self._all(request).alerts)
 
@@ -256,7 +261,7 @@ class Client:
         """The open alerts, then every change from this call on. It resumes by itself after a
         break, and ends when it is closed or `for_s` has passed."""
         request = alerts_pb2.WatchAlertsRequest(
-            filter=_filter(axes, rules, severity, labels), only_new=only_new, cursor=cursor
+            filter=alert_filter(axes, rules, severity, labels), only_new=only_new, cursor=cursor
         )
         stream = AlertStream(self._channel, self._settings, request, _log_break, for_s)
         self._streams.add(stream)
@@ -285,58 +290,6 @@ class Client:
 
     def _all(self, request: Message) -> Any:
         return all_pages(lambda page, timeout: self.call(page), request)
-
-
-@functools.cache
-def _methods() -> dict[str, Any]:
-    """By their request's name. A request may be declared in another file than its service."""
-    names = (each.name for each in pkgutil.iter_modules(v1.__path__) if each.name.endswith("_pb2"))
-    files = (importlib.import_module(f"{v1.__name__}.{name}").DESCRIPTOR for name in names)
-    services = (service for file in files for service in file.services_by_name.values())
-    return {m.input_type.full_name: m for service in services for m in service.methods}
-
-
-def _argument(location: Sequence[str | int]) -> str:
-    name = str(location[0]) if location else ""
-    return "address" if name == "grpc" else name.removeprefix("client_")
-
-
-def _day(day: datetime.date | str) -> str:
-    return day if isinstance(day, str) else f"{day:%Y-%m-%d}"
-
-
-def _payload(message: bytes | str | Mapping[str, Any]) -> bytes:
-    text = json.dumps(dict(message)) if isinstance(message, Mapping) else message
-    return text.encode() if isinstance(text, str) else text
-
-
-def _listed(names: Sequence[str]) -> list[str]:
-    """One name is not a list of its letters."""
-    return [names] if isinstance(names, str) else list(names)
-
-
-def _member(enum: Any, place: str, word: str) -> Any:
-    prefix = enum.Name(0).removesuffix("UNSPECIFIED")
-    words = {name.removeprefix(prefix).lower(): value for name, value in enum.items() if value}
-    if word not in words:
-        raise InputError(place, f"should be one of {', '.join(words)}, not {word!r}")
-    return words[word]
-
-
-def _filter(
-    axes: Sequence[str],
-    rules: Sequence[str],
-    severity: str | None,
-    labels: Mapping[str, str] | None,
-) -> alerts_pb2.AlertFilter:
-    least = (
-        _member(alerts_pb2.Severity, "severity", severity)
-        if severity
-        else alerts_pb2.SEVERITY_UNSPECIFIED
-    )
-    return alerts_pb2.AlertFilter(
-        axis_ids=_listed(axes), rules=_listed(rules), min_severity=least, labels=labels
-    )
 
 
 def _log_break() -> None:

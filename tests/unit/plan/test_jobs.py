@@ -107,6 +107,8 @@ def test_a_plan_names_the_axes_that_it_cannot_speak_for():
     running = [overview_of(run(Watched(max_gap_s=600)).status)]
     assert plan_of(running, day(30), at(8 * DAY_S)).gaps == {}
     assert plan_of(running, day(30), at(9 * DAY_S)).gaps == {"old_data": ["axis"]}
+    replayed = [overview_of(run(Watched(max_gap_s=600, now_s=40 * DAY_S)).status)]
+    assert plan_of(replayed, day(60), at(40 * DAY_S)).gaps == {"old_data": ["axis"]}
 
 
 def figure(model, name, value):

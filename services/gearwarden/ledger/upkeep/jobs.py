@@ -37,6 +37,7 @@ class Upkeep:
     jobs: tuple[Job, ...] = ()
     grease: Grease | None = None
     gaps: tuple[Gap, ...] = ()
+    forecast_from: datetime.date | None = None  # the day of the latest data
 
     @property
     def inspection(self) -> str:
@@ -75,7 +76,8 @@ def upkeep_of(
         "no_grease_interval": not has_interval,
     }
     grease = grease_of(ledger.profile) if has_interval else None
-    return Upkeep(tuple(jobs), grease, tuple(gap for gap, holds in gaps.items() if holds))
+    held = tuple(gap for gap, holds in gaps.items() if holds)
+    return Upkeep(tuple(jobs), grease, held, day_of(totals.last_ns or 0) if forecast else None)
 
 
 def uninspected(ledger: Ledger) -> list[Damage]:

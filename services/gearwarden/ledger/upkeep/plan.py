@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from gearwarden.ledger.notes import day_of
 from gearwarden.ledger.overview import Overview
 from gearwarden.ledger.places import as_counted, path_of
 from gearwarden.ledger.upkeep.grease import Grease
@@ -16,14 +17,14 @@ GAPS = {
     "unreadable": "The rules in force do not cover the reducer, so none of its work is listed.",
     "no_forecast": "There is too little data for a forecast, which needs a day of it. "
     "Only work that is already due, or due by the calendar, is listed.",
-    "old_data": "No data has come for a week or more. If the machine has run since, work is due "
-    "sooner than listed.",
+    "old_data": "The latest data is a week old or more. The dates assume that the machine has "
+    "run on as before.",
     "doubtful_data": "The data is doubtful, so the dates may be wrong. See its data health.",
     "no_life_rating": "The reducer has no life rating, so no replacement is forecast.",
     "no_grease_interval": "No grease interval is known, so no regreasing is forecast. Ask the "
     "vendor, and enter it as grease_interval_h.",
 }
-_OLD_DATA_NS = 7 * 86_400 * 10**9
+_OLD_DATA = datetime.timedelta(days=7)
 _TITLES = {
     "inspection": "Inspect the reducer",
     "regreasing": "Replace the grease",
@@ -102,7 +103,8 @@ def _gaps(axis: Overview, now_ns: int) -> Iterator[str]:
         return
     yield from axis.upkeep.gaps
     if "no_forecast" not in axis.upkeep.gaps:
-        if axis.received_ns and now_ns - axis.received_ns >= _OLD_DATA_NS:
+        # By its timestamps, as an old recording may have been sent only today.
+        if (latest := axis.upkeep.forecast_from) and day_of(now_ns) - latest >= _OLD_DATA:
             yield "old_data"
         elif axis.data_health == "doubtful":
             yield "doubtful_data"
