@@ -21,8 +21,8 @@ from gearwarden.local.children import LOOPBACK
 from gearwarden.local.supervisor import LONGEST_COUNTING_S
 from gearwarden.v1.fleet_pb2 import ListAxesRequest
 from tests.support import manual
-from tests.support.sources import register
 from tests.support.sizing import write_files
+from tests.support.sources import register
 from tests.support.tools import require_tool
 from tests.support.up import Up
 from tests.support.waiting import eventually
