@@ -16,6 +16,7 @@ from gearwarden.ledger.profile import Profile
 from gearwarden.load.samples import SECOND_NS, Frames, Samples
 from gearwarden.store.ledgers import Write
 from gearwarden.store.store import Store
+from tests.benchmarks.plants import cpu_s
 from tests.support import http, pages
 from tests.support.installation import Installation
 from tests.support.servers import running_servers
@@ -61,13 +62,18 @@ async def fill(settings, count):
 
 
 def timed_ms(server, path, pause_s=0):
-    times_ms = []
+    """The server's CPU time says what a quiet machine would take."""
+    times_ms, used_s = [], []
     for _ in range(ROUNDS + 1):
         time.sleep(pause_s)
         began_s = time.perf_counter()
         assert http.get(server, path).status == 200
         times_ms.append(1000 * (time.perf_counter() - began_s))
-    return f"median {statistics.median(times_ms[1:]):6.0f} ms, first {times_ms[0]:6.0f} ms"
+        used_s.append(cpu_s(server.children[-1]))
+    return (
+        f"median {statistics.median(times_ms[1:]):6.0f} ms, first {times_ms[0]:6.0f} ms, "
+        f"mean CPU {1000 * (used_s[-1] - used_s[0]) / ROUNDS:6.0f} ms"
+    )
 
 
 def main(count):
@@ -86,9 +92,10 @@ def main(count):
             print(f"{path[:26]:28}", timed_ms(server, path))
         form = http.get(server, "/incidents/all").page
         chosen = {"do": "acknowledge", "alerts": form.control("alerts")["value"]}
-        began_s = time.perf_counter()
+        began_s, used_s = time.perf_counter(), cpu_s(server.children[-1])
         done = http.post_form(server, "/incidents/handle", chosen).headers["Location"]
-        print(f"{done}: {time.perf_counter() - began_s:.1f} s")
+        used_s = cpu_s(server.children[-1]) - used_s
+        print(f"{done}: {time.perf_counter() - began_s:.1f} s, CPU {used_s:.1f} s")
 
 
 if __name__ == "__main__":
