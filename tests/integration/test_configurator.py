@@ -66,6 +66,8 @@ def test_a_link_works_on_a_server_that_has_no_store(api, installation):
         assert TURNTABLE_LIFE in http.get(installation, link).page.words
         report = link.replace(PATH, f"{PATH}/report") + "&model=RA-20EA-160"
         assert TURNTABLE_LIFE in http.get(installation, report).page.words
+    unsaved = http.post_form(installation, "/projects", TURNTABLE_FORM | {"project": "Typed"})
+    assert (unsaved.status, unsaved.page.control("project")["value"]) == (503, "Typed")
     fleet = http.get(installation, "/")
     assert (fleet.status, "Redis" in fleet.page.words) == (503, True)
 
@@ -216,7 +218,7 @@ def test_an_unreadable_file_is_called_by_its_own_name(api, content):
 def test_a_date_that_reads_two_ways_is_asked_about(api):
     rows = [f"03/04/2026 10:00:{second:02},10,100" for second in range(30)]
     content = "\n".join(["time,speed [rpm],torque [Nm]", *rows])
-    require_question(upload(api, content), "trace.time.date_order", "does not give")
+    require_question(upload(api, content), "trace.time.date_order", "the day or the month")
     assert link_in(upload(api, content, **{"trace.time.date_order": "dmy"}))
 
 
@@ -244,5 +246,7 @@ def test_the_page_recommends_a_pair_and_its_report_has_the_motor(api):
     assert "Nearly the same: PQ" in page.words.partition("adequate frames")[2]
     compared = http.get(api, f"{link.partition('#')[0]}&compare=PQ050MS-81").page.words
     assert "with R88M-" in compared.partition("Side by side")[2].partition("Verdict")[0]
+    both = http.post_form(api, PATH, typed | {"motor.model": "SGM7J-04A"})
+    require_error(both, "pair_motor", "leave out the motor's model")
     wrong = http.post_form(api, PATH, typed | {"motor_series": "Nobody"})
     require_error(wrong, "motor_series", "SGM7J")

@@ -58,6 +58,7 @@ def test_a_project_is_kept_listed_replaced_and_deleted(api, projects):
     assert refusal(projects.DeleteProject, stale)[0] == "FAILED_PRECONDITION"
     projects.DeleteProject(pb.DeleteProjectRequest(name=first.name, revision=second.revision))
     assert refusal(projects.GetProject, pb.GetProjectRequest(name=first.name))[0] == "NOT_FOUND"
+    assert f"DeleteProject {first.name!r}" in api.logs()
 
 
 def test_of_those_who_save_one_version_at_once_exactly_one_succeeds(projects):
@@ -112,6 +113,12 @@ def test_the_second_of_two_people_is_told_and_loses_nothing(api):
     which = {"name": form["project"], "revision": last.control("revision")["value"]}
     assert http.post_form(api, "/projects/delete", which | {"revision": "old"}).status == 409
     assert "Deleted" in followed(api, http.post_form(api, "/projects/delete", which)).words
+
+
+def test_a_save_that_does_not_happen_is_said(api):
+    reply = http.post_form(api, "/projects", TURNTABLE_FORM)
+    assert (reply.status, "Not saved." in reply.page.words) == (400, True)
+    assert reply.page.control("project")["aria-invalid"] == "true"
 
 
 def test_a_project_keeps_its_trace_and_its_units(api):

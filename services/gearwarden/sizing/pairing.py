@@ -29,7 +29,8 @@ class Pairing:
         """`motors` come smallest first."""
         stated = case.stated.motor or Motor()
         if fixed := sorted(stated.model_dump(exclude_none=True).keys() - _WITH_ANY_MOTOR):
-            cause = f"the duty already states a motor; leave out motor.{', motor.'.join(fixed)}"
+            keys = ", ".join(f"motor.{name}" for name in fixed)
+            cause = f"the duty already states a motor. To have one found for you, leave out {keys}"
             raise InputError("pair_motor", cause)
         # A duty without a motor has not had its acceleration worked out.
         self._bare = with_motor(case, None)

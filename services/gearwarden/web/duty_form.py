@@ -23,7 +23,7 @@ USE_THE_COMMAND = "Size this duty with the command `gearwarden select`."
 _ASKED = ("filter", *layout.CHOICE)  # beside the duty
 _ROW = re.compile(r"(.+)\[(\d{1,6})\]\.([\w.]+)")
 _FIGURE_VALUE = re.compile(r"(figures\[\d+\])\.value")
-_KEY_IN_PROSE = re.compile(r"(?<![\w'.])(?:[a-z]+\.)?[a-z]+(?:_[a-z0-9]+)+\b")
+_KEY_IN_PROSE = re.compile(r"(?<![\w'.])(?:motor\.\w+|(?:[a-z]+\.)?[a-z]+(?:_[a-z0-9]+)+)\b")
 
 
 @dataclass

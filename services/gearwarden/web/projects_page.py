@@ -72,6 +72,7 @@ async def save(request: web.Request) -> web.Response:
     if "project" not in typed:
         form.errors["project"] = "give the project a name"
     if not (brief := await posting.brief()):
+        form.errors.setdefault("", "not saved. Fix the highlighted fields, and save again.")
         return await form_page(request, form, **posting.kept)
     project = pb.Project(
         name=typed["project"],

@@ -36,7 +36,7 @@ _MARKS = _FOUND | {"point": "Point: 1.5", "comma": "Comma: 1,5"}
 
 
 def _signal(name: str, title: str) -> list[Entry]:
-    choices = _FOUND | {unit: unit for unit in UNITS[name]}
+    choices = _FOUND | {unit: unit.replace("_", " ") for unit in UNITS[name]}
     return [
         Entry(f"trace.{name}.column", f"{title} column", holds="word"),
         Entry(f"trace.{name}.unit", f"{title} unit", holds="word", choices=choices),

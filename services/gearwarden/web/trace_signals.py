@@ -12,7 +12,7 @@ from gearwarden.sizing.plain_names import heading, plain_name
 
 _ANGLE_UNITS = [*units.TURNS_PER_POSITION_UNIT, "counts"]
 UNITS = {
-    "time": list(units.NS_PER_TIME_UNIT),
+    "time": [*units.NS_PER_TIME_UNIT, "spreadsheet_days"],
     "speed": [*units.RPM_PER_SPEED_UNIT, *_ANGLE_UNITS],
     "torque": [*units.NM_PER_TORQUE_UNIT, "%", "A"],
 }
@@ -32,6 +32,10 @@ _WHICH_COLUMN = {
     "time": "which column holds the time? If none does, enter the sample rate below.",
     "speed": "which column holds the speed or the angle?",
     "torque": "which column holds the torque or the motor's current?",
+}
+_OTHERS = {
+    "date_order": "these dates can be read in two ways. Does the day or the month come first?",
+    "counts_per_rev": "how many counts does the encoder give for one turn?",
 }
 _NO_NUMBERS = "it has no rows of plain numbers. A unit belongs in the heading, as in Torque [Nm]."
 _BAD_STAMPS = "its timestamps do not advance with every sample. Record it again with a finer clock."
@@ -112,7 +116,7 @@ def choose_signals(found: Inspection, stated: dict[str, Any]) -> Chosen:
         elif lacking:
             what, column = plain_name(lacking[0]), keys.get("tag") or keys.get("column")
             asked = f"the file does not give the {what} of “{column}”. What is it?"
-            questions[f"trace.{signal}.{lacking[0]}"] = asked
+            questions[f"trace.{signal}.{lacking[0]}"] = _OTHERS.get(lacking[0], asked)
     if signals["speed"].get("unit") in _ANGLE_UNITS:
         signals["position"] = signals.pop("speed")
     held = {"on_change": True} if suggested.options.get("on_change") == "true" else {}

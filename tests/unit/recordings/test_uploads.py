@@ -94,3 +94,16 @@ def test_a_stated_decimal_mark_settles_a_number_that_reads_two_ways(tmp_path):
     for mark, peak_nm in (("comma", 1.25), ("point", 1250)):
         brief = uploaded(tmp_path, text, {"recording.decimal": mark}).brief
         assert brief.request.duty.measured.peak_torque_nm == peak_nm
+
+
+def test_a_spreadsheets_day_numbers_are_among_the_choices_of_a_time_unit(tmp_path):
+    rows = "".join(f"{46085.5 + n / 86_400:.9f},5,20\n" for n in range(9))
+    text, name = f"Timestamp,speed_rpm,torque_nm\n{rows}", "trace.time.unit"
+    upload = uploaded(tmp_path, text, {})
+    (entry,) = (each for each in trace_form.ENTRIES if each.name == name)
+    assert (name in upload.questions, "spreadsheet_days" in upload.choices(entry, "")) == (
+        True,
+        True,
+    )
+    brief = uploaded(tmp_path, text, {"time.unit": "spreadsheet_days"}).brief
+    assert brief.request.duty.measured.observed_s == pytest.approx(8, abs=0.01)
