@@ -1,4 +1,4 @@
-"""A family: the models that one catalogue describes and one rule pack judges.
+"""A family: the models that one catalog describes and one rule pack judges.
 
 A *frame* is a row of the vendor's rating table. A *model* is a frame with a ratio, as its code
 is written. A *variant* is a model with all its options; a family has one row for each variant.
@@ -60,7 +60,7 @@ class Family:
 
     @property
     def from_user(self) -> bool:
-        """Its figures come from a `reducer` block, and not from a catalogue."""
+        """Its figures come from a `reducer` block, and not from a catalog."""
         return self.manifest.vendor == USER_VENDOR
 
     @cached_property

@@ -170,7 +170,7 @@ class Converter:
             raise InputError(f"{place}ratio", "is required for a motor-side signal")
         if at_motor and not 0 < drive.efficiency_percent <= 100:
             cause = (
-                "a motor-side torque needs efficiency_percent, which the catalogue does not give"
+                "a motor-side torque needs efficiency_percent, which the catalog does not give"
             )
             raise InputError(f"{place}figures", cause)
         if self.conversion.on_change and drive.max_gap_ns < _SHORTEST_HOLD_STEP_NS:
