@@ -21,7 +21,6 @@ from gearwarden.intake.formats.frames import encode_pieces
 from gearwarden.intake.formats.mapping import read_mapping
 from gearwarden.intake.messages.dispatch import Intake
 from gearwarden.intake.messages.piece import Message, Piece, Unusable
-from gearwarden.load.samples import Samples
 from gearwarden.relay.census import Census
 from gearwarden.retrying import until_done
 from gearwarden.store.parked_letters import ParkedLetters
@@ -50,8 +49,7 @@ class Outcome:
 
     @property
     def readings(self) -> int:
-        held = (piece.readings for piece in self.pieces)
-        return sum(len(each) if isinstance(each, list | Samples) else 1 for each in held)
+        return sum([1 if type(p.readings) is tuple else len(p.readings) for p in self.pieces])
 
 
 def telemetry_of(pieces: Iterable[Piece]) -> list[Outgoing]:

@@ -7,6 +7,7 @@ from gearwarden.load.samples import LATEST_NS, Samples, Stamps
 from gearwarden.load.summary import Floats
 
 LOAD_SIGNALS = ("speed_rpm", "position", "torque_nm")
+_STAMPS_NS = range(LATEST_NS + 1)
 
 
 def piece_of(
@@ -24,7 +25,7 @@ def piece_of(
         raise Unusable("unequal_arrays", "the arrays differ in length", listed)
     if isinstance(time_ns, tuple):
         time_ns = _evenly_spaced(*time_ns, count)
-    elif time_ns.view(np.uint64).max() > LATEST_NS:  # a negative one shows as a huge one
+    elif time_ns.item(time_ns.view(np.uint64).argmax()) not in _STAMPS_NS:  # a negative one is huge
         raise Unusable("bad_time", "time", "lies outside 1970 to 2200")
     sent = tuple(name for name in LOAD_SIGNALS if name in columns)
     speed, position, torque = (columns.pop(name, None) for name in LOAD_SIGNALS)
