@@ -15,11 +15,12 @@ from gearwarden.document.headings import Keys
 from gearwarden.document.key_units import carries_unit, ending_for
 from gearwarden.document.remarks import remark
 from gearwarden.document.setting_rows import Setting
-from gearwarden.document.sheet_table import Table, holds_units, table_under
+from gearwarden.document.sheet_table import CELL_ERROR, Table, holds_units, table_under
 from gearwarden.errors import InputError, did_you_mean
 from gearwarden.schema import Location
 
 _MOST_WARNINGS, _MOST_TITLES = 50, 1000
+_LONGEST_NAME = 256
 # Not a numbered row, nor a spreadsheet's error.
 _COMMENT = re.compile(r"#(?! *[0-9]|[A-Z/0_]+[!?]|N/A)|```")
 _ASSET_NUMBER = re.compile(r"#[A-Z]{1,3}-?[0-9]+")
@@ -147,7 +148,7 @@ class Layout:
     def _item(self, table: Table, cells: list[str]) -> None:
         table.require_no_unknown_figure(cells)
         values = table.values_in(cells)
-        if not values:
+        if all(path in table.incidental for path, _ in values):  # as under the title of a section
             self._beside([cell for cell in cells if cell], "under no key")
             return
         if not self._page and table.overflows(cells):
@@ -160,7 +161,12 @@ class Layout:
         items.append({})
         self.places[location], self._last_item_line = (self._page, self._line), self._line
         for path, cell in values:
-            self._put(items[-1], location, path, cell)
+            if path in table.incidental and (
+                CELL_ERROR.fullmatch(cell) or len(cell) > _LONGEST_NAME
+            ):
+                self._warn(f"{cell[:60]!r} is no {path[-1].replace('_', ' ')}, and is left out")
+            else:
+                self._put(items[-1], location, path, cell)
 
     def _beside(self, filled: list[str], where: str) -> None:
         """Cells in a table's rows that are none of its values."""

@@ -1,6 +1,7 @@
 """Reads a spreadsheet for a person who looks it over. They may say what each column holds, and a
 bad row is named and does not stop the others."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,11 +16,12 @@ from gearwarden.document.key_units import carries_unit, ending_for, loose_keys
 from gearwarden.document.remarks import remark
 from gearwarden.document.sheet import Sheet
 from gearwarden.document.sheet_layout import Layout
-from gearwarden.document.sheet_table import MOST_COLUMNS, Table, headed, matched
+from gearwarden.document.sheet_table import CELL_ERROR, MOST_COLUMNS, Table, headed, matched
 from gearwarden.document.tree import texts_in
 from gearwarden.errors import InputError, did_you_mean
 
 _ROWS_ABOVE_HEADINGS, _EXAMPLES = 30, 3
+_THOUSANDS = re.compile(r"(?i)(?:[x\xd7(\[]|\bin) ?(?:1[ ,.]?000\b(?! ?r)|'000|k\b)|thousand")
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,8 @@ def review(sheet: Sheet, model: type[BaseModel], choices: Choices) -> Review:
             each.fault = each.fault or InputError(key, error.cause)
         if garbled := next((text for text in texts_in(values) if "\ufffd" in text), None):
             each.fault = InputError("", f"{garbled[:60]!r} has a character that could not be read")
+        if broken := next(filter(CELL_ERROR.fullmatch, texts_in(values)), None):
+            each.fault = each.fault or InputError("", f"a cell holds the error {broken}")
         items.append(each)
     return Review(list(layout.columns.values()), items)
 
@@ -200,6 +204,8 @@ def _path_of(item: type[BaseModel], key: str, heading: str, unit: str) -> Keys:
         raise ValueError(f"{key[:60]!r} is no key{hint}")
     # Nothing is converted, so minutes must not pass for hours, nor percent for a share.
     if headings.paths_of(item).get(path) in (float, int):
+        if _THOUSANDS.search(f"{heading} {unit}"):
+            raise ValueError(f"this column is in thousands, which {key} is not")
         for _, stated in loose_keys(heading, unit):
             if ending_for(stated) and not carries_unit(path[-1], stated):
                 raise ValueError(f"this column is in {stated}, which is not the unit of {key}")

@@ -14,6 +14,7 @@ from gearwarden.document.notation import key_of, plain
 from gearwarden.errors import InputError, did_you_mean
 
 MOST_COLUMNS = 500
+CELL_ERROR = re.compile(r"#(?:[A-Z/0_]+[!?]|N/A)")
 _REMARKS = re.compile(
     "|no|nr|n|index|step|segment|phase|name|label|notes?|comments?|remarks?|description|unnamed0"
 )
@@ -32,6 +33,8 @@ class Table:
     header: Row
     place: str
     notes: list[str] = field(default_factory=list)
+    # Columns such as Line, which a list may use for its own ends. They get no row refused.
+    incidental: set[Keys] = field(default_factory=set)
     _unknown: list[int] = field(default_factory=list)
 
     @property
@@ -177,6 +180,7 @@ def _match_own_words(table: Table, pairs: list[tuple[str, str]], strictly: bool)
             raise InputError(table.place, f"{cause}; give that heading to the right one")
         if key and key not in table.columns:
             table.columns[column], read_as[key] = key, heading
+            table.incidental |= {key} & headings.DESCRIPTIVE if strictly else set()
     # A bare Hours is the warranty's, which its writer may not have meant.
     for key, (heading, _) in zip(table.columns, pairs, strict=True):
         if key and len(key) > 1 and key_of(notation.name_and_unit(heading)[0]) == key[-1]:

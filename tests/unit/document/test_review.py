@@ -42,6 +42,7 @@ def test_a_choice_wins_over_a_heading_and_twin_headings_are_told_apart(tmp_path)
         ("Run (min)", "hours_run", "is in min"),
         ("Worn %", "life_used_before", "is in %"),
         ("T [kgf·m]", "reducer.rated_torque_nm", "is in kgf·m"),
+        ("Run (x1000 h)", "hours_run", "is in thousands"),
         ("Other", "id", "'id' holds this too"),
         ("Other", "modle", "did you mean model"),
     ],
@@ -113,4 +114,12 @@ def test_no_row_with_an_id_is_dropped_without_a_word(tmp_path_factory, rows):
         items = reviewed(tmp_path_factory.getbasetemp(), text).items
     assert [(each.line, each.values["id"]) for each in items] == [
         (n + 2, f"robot{n + 10}") for n in range(len(rows))
+    ]
+
+
+def test_a_spreadsheets_error_is_not_taken_for_a_name(tmp_path):
+    review = reviewed(tmp_path, "id,Line,Serial No\na,#N/A,1\nb,4,2\n")
+    assert [each.fault and each.fault.cause for each in review.items] == [
+        "a cell holds the error #N/A",
+        None,
     ]

@@ -241,3 +241,11 @@ def test_a_percentage_is_scaled_and_a_cell_without_a_value_is_refused(tmp_path, 
     else:
         with pytest.raises(InputError, match=r":1: humidity_percent: .*not '#"):
             read_document(path).parse(Duty)
+
+
+def test_the_columns_of_a_place_get_no_list_refused(tmp_path, caplog):
+    rows = ("Body shop,,,", f"4,a,{MODEL},#N/A", f"#REF!,b,{MODEL},{'x' * 300}", "Checked in May")
+    axes = axes_of(tmp_path, "\n".join(("Line,id,model,Location", *rows)))
+    assert [(each.id, each.labels) for each in axes] == [("a", {"line": "4"}), ("b", {})]
+    assert "'Body shop' is under no key, and left out" in caplog.text
+    assert "'#N/A' is no location, and is left out" in caplog.text
