@@ -15,6 +15,10 @@ def guessed(tags, format="json"):
         ("axis1_speed_rad_s", "json", "speed", "rad/s"),
         ("Speed [Nm]", "json", "speed", ""),
         ("J2.TorqueLimit", "json", "", ""),
+        ("Weld.Positioner.Turn.Temperature", "json", "surface_temperature", ""),
+        ("Weld.Positioner.Turn.Current", "json", "torque", ""),
+        ("TorqueStation/J1/Angle", "json", "position", ""),
+        ("J1.Speed.Current", "json", "speed", ""),
         ("velocity", "ros", "speed", "rad/s"),
         ("effort", "ros", "torque", ""),
     ],
@@ -56,3 +60,10 @@ def test_a_sparkplug_tag_is_one_tag_in_its_birth_and_in_its_data():
     ]
     (guess,) = guessed(tags, "sparkplug").values()
     assert (guess.where, guess.on_change) == ({"device": "R1"}, True)
+
+
+@pytest.mark.parametrize("tag", ["ns=2;s=Robot1.J2.{}", "Objects/Robot1/J2/{}"])
+def test_an_opc_ua_address_gives_a_plain_name(tag):
+    tags = [(tag.format(end), {}) for end in ("Speed", "Torque")]
+    found = machines_among(guessed(tags, "opcua").values())
+    assert {name: list(axes) for name, axes in found.items()} == {"robot1": ["j2"]}

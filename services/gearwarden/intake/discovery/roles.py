@@ -12,13 +12,14 @@ from gearwarden.document.notation import key_of, name_and_unit, plain
 _ROLES = (
     ("speed", r"speeds?|velocit(?:y|ies|à)|velo?(?![a-z]{2})|spd|drehzahl|속도|速度|回転数|转速"),
     ("torque", r"torques?|to?rq|efforts?|(?:dreh)?moment|coppia|토크|トルク|扭矩|转矩"),
-    ("position", r"positions?|angles?|pos(?![a-z]{2})|위치|각도|位置|角度"),
+    ("position", r"position(?!i?er)s?|angles?|pos(?![a-z]{2})|위치|각도|位置|角度"),
     ("surface_temperature", r"temperatur(?:es?)?|(?<!at)temp(?!o|l)|온도|温度"),
     ("speed", r"rpm"),
     ("position", r"deg(?![a-z])"),
     ("torque", r"currents?|strom|전류|電流|电流"),
     ("torque", r"(?<!pay)(?<!pay )(?<!down)(?<!up)(?<!over)load|부하|負荷|负载"),
 )
+_PLAIN_ROLES = 4  # the words of those after them have other meanings too
 _MEASURED = r"\b(?:act|actual|ist|cur|current|measured|feedback|fb|fbk|present|enc|value)\b"
 _COMMANDED = r"\b(?:cmd|command|commanded|set|setpoint|soll|target|des|desired|ref|demand)\b"
 # These have a signal's word in their names, but are something else.
@@ -72,15 +73,19 @@ def names_a_signal(text: str) -> bool:
 
 def _role_of(each: Candidate) -> tuple[int, str] | None:
     """Its place among the roles, and the words that are left to name its axis."""
-    return _role_named(each.words, _words(each.sender), each.unit)
+    last = _words(re.split("[./]", each.name)[-1])
+    return _role_named(each.words, last, _words(each.sender), each.unit)
 
 
 @functools.lru_cache(maxsize=32_768)
-def _role_named(own: str, sender: str, unit: str) -> tuple[int, str] | None:
+def _role_named(own: str, last: str, sender: str, unit: str) -> tuple[int, str] | None:
     # A tag such as `value` leaves it to its topic to say what it is.
     if not names_a_signal(own):
         own, sender = f"{own} {sender}", ""
-    role = next((n for n, (_, words) in enumerate(_ROLES) if re.search(words, own)), None)
+    # The earlier parts of a path name places, such as TorqueStation.
+    tries = ((last, _ROLES[:_PLAIN_ROLES]), (own, _ROLES))
+    fitting = (n for text, some in tries for n, (_, w) in enumerate(some) if re.search(w, text))
+    role = next(fitting, None)
     if role is None or _OTHER.search(re.sub(r"\b(?:r|1) min$", "", own)):
         return None
     rest = re.sub(f"{_MEASURED}|{_COMMANDED}", "", re.sub(_ROLES[role][1], " ", own))

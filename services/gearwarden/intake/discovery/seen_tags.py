@@ -134,6 +134,8 @@ def machines_among(free: Iterable[Guess]) -> dict[str, dict[str, list[Guess]]]:
 
 def _split(words: list[str]) -> tuple[str, str]:
     """`line4.rob2` and `j3`, of line 4 rob 2 j 3."""
+    # What starts an OPC UA node id or browse path names no machine.
+    words = re.sub(r"\b(?:ns \d+ s|objects) ", "", " ".join(words)).split()
     numbers = [n for n, word in enumerate(words) if word.isdecimal()]
     marked = [n for n in numbers if n and _AXIS_WORD.fullmatch(words[n - 1])]
     axis, rest = "", words
