@@ -27,7 +27,7 @@ async def list_axis_setups(
     if request.data_health not in ("", *_HEALTHS):
         raise InputError("data_health", "should be good, doubtful or no_data")
     store = context.store
-    axes, overviews = await store.directory.details(), await store.ledgers.overviews()
+    axes, overviews = await store.directory.details(), (await store.plant.read()).axes
     reply = await asyncio.to_thread(_listed, axes, {each.id: each for each in overviews}, request)
     for axis_id, seen_ms in (await store.presence.unregistered()).items():
         reply.unregistered.add(id=axis_id, last_seen_at=translation.timestamp(seen_ms * 10**6))

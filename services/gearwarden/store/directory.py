@@ -43,9 +43,13 @@ class Directory:
     async def details(self) -> Mapping[str, Mapping[str, Any]]:
         """Each axis as it was registered, in the order of the ids."""
         await self.axes()
-        if self._details is None:
-            self._details = {axis_id: json.loads(axis) for axis_id, axis in self._stored.items()}
-        return self._details
+        if self._details is not None:
+            return self._details
+        stored = self._stored
+        details = await asyncio.to_thread(lambda: {i: json.loads(a) for i, a in stored.items()})
+        if stored is self._stored:
+            self._details = details
+        return details
 
     async def _read(self) -> dict[str, bytes]:
         found: dict[str, bytes] = {}

@@ -1,6 +1,7 @@
 """What the readers of the plant's sources keep: their reports, their leases, the values that each
 source holds, Sparkplug's aliases and the tags that have been seen."""
 
+import asyncio
 import os
 import secrets
 import socket
@@ -190,7 +191,9 @@ class Sources:
 
     async def tags(self) -> list[SeenTag]:
         tags = map(_TAG.validate_json, await self._redis.hvals(self._keys.tags))
-        return sorted(tags, key=lambda each: (each.source, each.tag, [*each.attributes.values()]))
+        return await asyncio.to_thread(
+            lambda: sorted(tags, key=lambda e: (e.source, e.tag, [*e.attributes.values()]))
+        )
 
     async def _now_s(self) -> float:
         seconds, microseconds = await self._redis.time()
