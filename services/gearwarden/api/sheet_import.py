@@ -16,14 +16,18 @@ from gearwarden.document import Sheet, read_document, remarks
 from gearwarden.document.sheet_review import Choices, Item, Review
 from gearwarden.errors import InputError
 from gearwarden.intake.axes_file import review_axes
+from gearwarden.intake.files.table import unit_in
 from gearwarden.ledger.details import details_of
+from gearwarden.load.conversion import FRAME_NAMES
 from gearwarden.messages.history import change_message
+from gearwarden.units import unit_named
 from gearwarden.v1 import history_pb2
 from gearwarden.v1 import setup_pb2 as pb
 
 MOST_ROWS = 20_000
 _MOST_NOTES, _ROWS_NAMED = 60, 5
 _PLACE = "row"
+_SIGNALS = ("speed", "position", "torque", *FRAME_NAMES)
 
 
 async def import_sheet(context: Context, request: pb.ImportSheetRequest) -> pb.ImportSheetResponse:
@@ -35,6 +39,7 @@ async def import_sheet(context: Context, request: pb.ImportSheetRequest) -> pb.I
         return reply
     entries = await asyncio.to_thread(_entries, found.items, request.ids_within_machine)
     refused = await registration.faults([each for each in entries if each])
+    await asyncio.to_thread(_check_units, entries, refused, reply)
     await asyncio.to_thread(_describe, found, entries, refused, reply)
     bad = sum(row.outcome == "bad" for row in reply.rows)
     if request.outcome_hash not in ("", reply.outcome_hash):
@@ -131,6 +136,35 @@ def _entries(items: list[Item], within_machine: bool) -> list[Entry | None]:
         for item in same:
             item.fault = item.fault or InputError("id", cause)
     return [None if item.fault else Entry(item.values, (), _PLACE) for item in items]
+
+
+def _check_units(
+    entries: list[Entry | None], refused: dict[str, InputError], reply: pb.ImportSheetResponse
+) -> None:
+    """A row that gives a tag without its unit gets the default, or the unit of the tag before."""
+    assumed: Counter[tuple[str, str]] = Counter()
+    for entry in entries:
+        if not (entry and entry.profile) or entry.id in refused:
+            continue
+        for name, given in entry.stated.get("signals", {}).items():
+            if name in _SIGNALS and "unit" not in given and _gets_a_tag(entry, name):
+                signal = getattr(entry.profile.axis.signals, name)
+                unit, named = signal.unit, unit_named(unit_in(signal.name))
+                if named not in (None, unit):
+                    cause = f"is needed, as {signal.name} looks as if it is in {named}, not {unit}"
+                    refused[entry.id] = InputError(f"signals.{name}.unit", cause)
+                    break
+                assumed[name, unit] += 1
+    for (name, unit), count in assumed.items():
+        reply.notes.append(
+            f"{name.replace('_', ' ').capitalize()} tags without a unit: {count:,}. "
+            f"They are read in {unit}; add a column for the unit if that is wrong"
+        )
+
+
+def _gets_a_tag(entry: Entry, signal: str) -> bool:
+    keys = {"signals", *(f"signals.{signal}{end}" for end in ("", ".tag", ".column"))}
+    return entry.created or any(each.key in keys for each in entry.changes)
 
 
 def _describe(

@@ -13,12 +13,14 @@ from gearwarden.v1 import catalog_pb2, fleet_pb2, setup_pb2
 from gearwarden.web import guard, pages
 from gearwarden.web.pages import call, link, page
 from gearwarden.web.setup import edits, fields
+from gearwarden.web.setup.doubts import doubts_about
 from gearwarden.web.setup.edits import BLANK, Edit, Texts
 
 _MOST_AXES, _AXES_OF_A_ROBOT, _MOST_MACHINES = 60, 6, 2000
 _PLACE = ("site", "line", "machine")
 _SHARED = [each.name for each in fields.SHARED]
 _MIXED = "(differs)"
+_DIFFER = "the axes differ in this; pick the new tag in that axis's own form"
 
 routes = web.RouteTableDef()
 
@@ -33,6 +35,7 @@ class Row:
     name: str = ""  # of a new axis, within its machine
     errors: dict[str, str] = field(default_factory=dict)
     losses: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, axis: fleet_pb2.Axis) -> "Row":
@@ -56,7 +59,7 @@ async def _axes(request: web.Request, **which: Any) -> list[fleet_pb2.Axis]:
 
 
 async def _tried(request: web.Request, row: Row, by: str, known: dict[str, fleet_pb2.Axis]) -> Edit:
-    """Leaves on the row what is wrong with it, and what it would lose."""
+    """Leaves on the row what is wrong with it, what it would lose, and what is in doubt."""
     edit = edits.edit_between(row.was or BLANK, row.texts)
     row.errors |= edit.errors
     if not row.id:
@@ -77,6 +80,7 @@ async def _tried(request: web.Request, row: Row, by: str, known: dict[str, fleet
             axis=edit.axis(row.id), clear=edit.clear, by=by, dry_run=True
         )
         row.losses = edit.unasked_losses((await call(request, "RegisterAxis", asked)).changes)
+        row.doubts = await doubts_about(request, row.was or BLANK, row.texts)
     except InputError as error:
         row.errors = edits.errors_by_field(error, row.texts)
     return edit
@@ -93,7 +97,8 @@ async def _saved(request: web.Request, rows: list[Row], form: dict[str, str]) ->
         asked.clear[row.id].keys.extend(edit.clear)
         if not row.errors:
             asked.axes.append(edit.axis(row.id))
-    if any(row.errors for row in rows) or _losses(rows) not in ("", form.get("accepted")):
+    answered = all(text in ("", form.get(name)) for name, text in _questions(rows).items())
+    if any(row.errors for row in rows) or not answered:
         return False
     try:
         await call(request, "ImportAxes", asked)
@@ -103,14 +108,17 @@ async def _saved(request: web.Request, rows: list[Row], form: dict[str, str]) ->
     return True
 
 
-def _losses(rows: list[Row]) -> str:
-    return " ".join("; ".join(f"{row.id}: {each}" for row in rows for each in row.losses).split())
+def _questions(rows: list[Row]) -> dict[str, str]:
+    """By the name of the box that answers each. A tick holds only for the text that was shown."""
+    losses = "; ".join(f"{row.id}: {each}" for row in rows for each in row.losses)
+    doubts = " ".join(each for row in rows for each in row.doubts)
+    return {"accepted": " ".join(losses.split()), "confirmed": " ".join(doubts.split())}
 
 
 def _form_page(request: web.Request, template: str, rows: list[Row], **values: Any) -> web.Response:
     failed = any(row.errors for row in rows) or values.get("errors")
     status = HTTPStatus.BAD_REQUEST if failed else HTTPStatus.OK
-    values |= {"rows": rows, "losses": _losses(rows), "F": fields, "failed": failed}
+    values |= {"rows": rows, "questions": _questions(rows), "F": fields, "failed": failed}
     return page(request, template, status=status, **values)
 
 
@@ -145,17 +153,18 @@ async def remove_axis(request: web.Request) -> web.Response:
     return pages.redirect(link("/setup", removed=asked.id, reducer=reply.reducer_number))
 
 
+def _has_a_say(texts: Texts, name: str) -> bool:
+    """An axis that lacks a tag has no say in how it is sent."""
+    block, _, rest = name.partition(".")
+    signal = rest.partition(".")[0]
+    tag = f"signals.{signal if signal in fields.SIGNALS else 'torque'}.tag"
+    return block != "signals" or bool(texts[tag])
+
+
 def _common(rows: list[Row]) -> Texts:
-    """What the known axes agree on. One that lacks a tag has no say in how it is sent."""
-
-    def has_a_say(texts: Texts, name: str) -> bool:
-        block, _, rest = name.partition(".")
-        signal = rest.partition(".")[0]
-        tag = f"signals.{signal if signal in fields.SIGNALS else 'torque'}.tag"
-        return block != "signals" or bool(texts[tag])
-
+    """What the known axes agree on."""
     known = [row.was for row in rows if row.was]
-    held = {name: {each[name] for each in known if has_a_say(each, name)} for name in _SHARED}
+    held = {name: {each[name] for each in known if _has_a_say(each, name)} for name in _SHARED}
     return {name: _MIXED if len(each) > 1 else "".join(each) for name, each in held.items()}
 
 
@@ -225,7 +234,7 @@ async def _robot_page(
         name: row.errors[name] for row in rows for name in row.errors.keys() & {*_SHARED, "by"}
     }
     for name in errors.keys() & {name for name in shared if shared[name] == _MIXED}:
-        errors[name] = "the axes differ in this; pick the new tag in that axis's own form"
+        errors[name] = _DIFFER
     names = []
     if not (form or notes or all(row.texts["signals.torque.tag"] for row in rows)):
         asked = setup_pb2.SuggestMachinesRequest(limit=_MOST_MACHINES)
@@ -263,6 +272,10 @@ async def save_robot(request: web.Request) -> web.Response:
     machine = shared["labels.machine"]
     for row in filled:
         row.texts |= {name: text for name, text in shared.items() if text != _MIXED}
+        for name in (name for name, text in shared.items() if text == _MIXED):
+            # A new tag has no setting of its own to keep, and the default would be a guess.
+            if _has_a_say(row.texts, name) and not _has_a_say(row.was or BLANK, name):
+                row.errors[name] = _DIFFER
         if not row.was:
             row.id = row.name and f"{form.get('id_start') or machine}.{row.name}"
     if not machine:

@@ -9,6 +9,7 @@ from typing import Any
 
 from google.protobuf import json_format
 
+from gearwarden.document.notation import key_of
 from gearwarden.errors import InputError
 from gearwarden.messages import translation
 from gearwarden.v1 import fleet_pb2, history_pb2
@@ -45,11 +46,16 @@ def texts_of_axis(axis: fleet_pb2.Axis) -> Texts:
         if signal := signals.get(name):
             signal.setdefault("tag", signal.get("column"))
             signal.setdefault("unit", _UNIT_IF_UNSTATED.get(name, "C"))
-    details["figures"] = {each.name: each.value for each in axis.figures}
+    details["figures"] = {each.name: each.value for each in axis.figures if _holds_for(each, axis)}
     texts = {name: _text(each, _at(details, name)) for name, each in FIELDS.items()}
     others = {k: text for k, text in axis.labels.items() if k not in _OWN_LABELS}
     rating = "catalog" if axis.model else "sheet" if axis.reducer.kind else "unrated"
     return texts | {"labels": lines_of(others), "rating": rating}
+
+
+def _holds_for(figure: Any, axis: fleet_pb2.Axis) -> bool:
+    """A figure names a model, or the frame with which the model's code starts."""
+    return key_of(axis.model).startswith(key_of(figure.model))
 
 
 def _at(details: Any, key: str) -> Any:
@@ -129,7 +135,8 @@ class Edit:
     def keep_other_figures(self, fitted: fleet_pb2.Axis, model: str) -> None:
         """The form shows one entry of a list that can only be stated whole."""
         name = EFFICIENCY.name.removeprefix("figures.")
-        figures = [translation.stated(each) for each in fitted.figures if each.name != name]
+        others = (e for e in fitted.figures if e.name != name or not _holds_for(e, fitted))
+        figures = list(map(translation.stated, others))
         if own := self.stated.get("figures"):
             figures.append({"model": model, "name": name, "value": own[name]})
         self.stated["figures"] = figures
@@ -210,7 +217,7 @@ def _lacking(texts: Texts) -> dict[str, str]:
 
 def _edit_labels(edit: Edit, was: str, now: str) -> None:
     try:
-        before, after = _pairs(was), _pairs(now)
+        before, after = pairs_in(was), pairs_in(now)
         if own := after.keys() & _OWN_LABELS:
             raise InputError("", f"{min(own)} has a field of its own")
     except InputError as error:
@@ -221,7 +228,7 @@ def _edit_labels(edit: Edit, was: str, now: str) -> None:
     edit.stated.setdefault("labels", {}).update(changed)
 
 
-def _pairs(text: str) -> dict[str, str]:
+def pairs_in(text: str) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for line in filter(str.strip, text.split("\n")):
         name, equals, value = (part.strip() for part in line.partition("="))
@@ -235,7 +242,7 @@ def _value(each: Field, text: str) -> Any:
     if each.choices and text not in each.choices:
         raise InputError("", "choose one from the list")
     if each.kind == "pairs":
-        return _pairs(text)
+        return pairs_in(text)
     if each.kind == "flag":
         return text == "true"
     if each.kind == "range":

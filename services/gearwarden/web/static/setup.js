@@ -47,11 +47,15 @@ function pick(field, tag) {
   const isOwn = !input.name.startsWith("axes[");
   const isFirst = !unit.value;
   if (isOwn && input.value && input.value !== tag.seen.tag) unit.value = ""; // it was the old tag's
+  if (isOwn) field.undo?.();
   input.value = tag.seen.tag;
   sibling(field, "where").value = linesOf(tag.where).join("\n");
   if (isOwn || isFirst) {
     if ([...unit.options].some((option) => tag.unit && option.value === tag.unit)) unit.value = tag.unit;
     const side = sibling(field, "side");
+    // A tag that was picked by mistake must not leave its side to the next.
+    const before = side?.value;
+    field.undo = side && tag.at_motor ? () => (side.value = before) : null;
     if (side && tag.at_motor) side.value = "motor";
     if (side && tag.on_change) input.form.elements["signals.on_change"].value = "true";
   }
