@@ -1,6 +1,7 @@
 """The API server: gRPC and HTTP over one store."""
 
 import asyncio
+import gc
 import logging
 from contextlib import AsyncExitStack
 
@@ -17,6 +18,9 @@ async def run_servers(settings: Settings) -> None:
     """Until it is cancelled. Then it drains."""
     settings.require_safe_to_listen()
     _warn_of_exposure(settings)
+    # A selection makes thousands of objects without cycles. At Python's own pace, looking for
+    # cycles among them takes a few milliseconds of each call.
+    gc.set_threshold(5000, 10, 10)
     draining = asyncio.Event()
     probes.DRAINING.set(draining)
     async with Store(settings) as store, AsyncExitStack() as grpc, AsyncExitStack() as http:
