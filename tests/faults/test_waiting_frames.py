@@ -50,6 +50,10 @@ def started(site):
     site.make_topics()
     worker = site.start_worker()
     eventually(lambda: worker.consuming)
+    # A first worker reviews every axis, and a review has the axis's frames counted.
+    connection = site.store.connection
+    eventually(lambda: site.call(connection.redis.get(connection.keys.rules_in_force)))
+    eventually(lambda: not site.call(site.store.ledgers.due(time.time_ns(), 1)))
     return worker
 
 

@@ -170,7 +170,7 @@ class Ledgers:
         if any("axis" in write.fields or not write.fields for write in by_id.values()):
             await self._redis.set(self._keys.axes_changed, secrets.token_hex(8))
         stale = {axis_id.decode() for refused in replies for axis_id in refused}
-        if not telemetry and (changed := [i for i, w in by_id.items() if w.expected]):
+        if not telemetry and (changed := {i for i, w in by_id.items() if w.expected} - stale):
             with contextlib.suppress(*REDIS_FAULTS):  # the worker's next write finds it out too
                 await self._notices.have_changed(changed)
         if stale and len(stale) == len(by_id) and await self._redis.exists(self._hold(min(stale))):
