@@ -265,7 +265,7 @@ def test_an_unrated_axis_has_pages_a_baseline_and_no_life(live, gearwarden):
     assert open_rules(live.axis(axis_id)) == {"service_due.belt"}
     gearwarden("axes", "service", axis_id, "maintenance", "--interval", "belt")
     assert open_rules(live.axis(axis_id)) == set()
-    assert "Life used" not in gearwarden("axes", "show", axis_id)[1]
+    assert "life_used" not in gearwarden("axes", "show", axis_id)[1]
     status, page = http_get(f"{live.url}/axis?id={axis_id}")
     assert (status, "Life used" in page, "Tension the belt" in page) == (200, False, True)
     assert "unrated" in http_get(f"{live.url}/?q={axis_id}")[1]

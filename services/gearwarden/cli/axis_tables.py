@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from gearwarden.cli.output import enum_word, print_table, say, tell
+from gearwarden.cli.tables import is_piped
 from gearwarden.reports.health import health_rows, unwatched_by_reason
 from gearwarden.reports.phrases import percent, span, title_of, unit_of
 from gearwarden.v1 import alerts_pb2, fleet_pb2, history_pb2
@@ -85,7 +86,7 @@ def print_fleet(axes: Iterable[fleet_pb2.GetAxisResponse]) -> None:
                 whole_hours(axis.hours_run),
                 "unrated" if axis.unrated else percent(axis.life_used),
                 axis.life_ends_on,
-                "" if axis.shocks_uncounted else f"{axis.shock_count:,}",
+                "" if axis.shocks_uncounted else str(axis.shock_count),
                 _warranty(axis),
                 SLOW_MARK if axis.data_health.slowly_sampled else _state(axis.data_health),
                 ", ".join(
@@ -105,7 +106,7 @@ def print_axis(axis: fleet_pb2.GetAxisResponse) -> None:
         ["Figure", ">Value", ""],
         (
             [title, value, SLOW_MARK * (name in doubted)]
-            for name, title, value in _figures(axis)
+            for name, title, value in (_fields if is_piped() else _figures)(axis)
             if value
         ),
     )
@@ -163,6 +164,31 @@ def _figures(axis: fleet_pb2.GetAxisResponse) -> list[tuple[str, str, str]]:
             for name, value in sorted(axis.latest.items())
         ),
     ]
+
+
+def _fields(axis: fleet_pb2.GetAxisResponse) -> list[tuple[str, str, str]]:
+    """The same for a pipe: scripts pick these rows by name, and need bare numbers."""
+    rated, shocks = not axis.unrated, not axis.shocks_uncounted
+    fields = {
+        "observed_s": f"{axis.observed_s:.1f}",
+        "moving_s": f"{axis.moving_s:.1f}",
+        "output_revolutions": f"{axis.output_revolutions:.3f}",
+        "mean_torque_nm": f"{axis.mean_torque_nm:.2f}",
+        "peak_torque_nm": f"{axis.peak_torque_nm:.2f}",
+        "life_used": f"{axis.life_used:.5g}" * rated,
+        "shock_count": str(axis.shock_count) * shocks,
+        "shock_budget_used": f"{axis.shock_budget_used:.4g}" * shocks,
+        "bearing_life_used": f"{axis.bearing_life_used:.4g}" if axis.bearing_life_used else "",
+        "coverage_percent": f"{axis.coverage_percent:.1f}",
+        "sample_count": f"{axis.sample_count:.0f}",
+        "dropped_samples": f"{axis.dropped_samples:.0f}",
+        "grease_age_h": readable(axis.grease_age_h),
+        "grease_due_on": axis.grease_due_on,
+        "life_ends_on": axis.life_ends_on,
+        "warranty_hours_end_on": axis.warranty.hours_end_on,
+        **{name: readable(value) for name, value in sorted(axis.latest.items())},
+    }
+    return [(name, name, value) for name, value in fields.items()]
 
 
 def _print_health(axis: fleet_pb2.GetAxisResponse) -> None:

@@ -19,10 +19,13 @@ _INDENT = "    "
 Paint = Callable[[str], str]
 
 
+def is_piped() -> bool:
+    """COLUMNS asks for a terminal's layout all the same."""
+    return not (sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdecimal())
+
+
 def terminal_width(piped: int = _PIPE_WIDTH) -> int:
-    if sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdecimal():
-        return max(shutil.get_terminal_size().columns, _LEAST_WIDTH)
-    return piped
+    return piped if is_piped() else max(shutil.get_terminal_size().columns, _LEAST_WIDTH)
 
 
 @dataclass(frozen=True)
