@@ -270,7 +270,7 @@ checks:
     severity: warn
     sizes: false
     source: the vendor's tables of motor, input gear and flange codes
-    message: No listed input part fits this motor.
+    message: For a part that joins this motor to the reducer, no listed code fits.
     advice: >-
       Ask the vendor for the part, or take a motor that a listed one fits. A plain bore or a clamp
       cannot hold a tapered shaft.

@@ -375,8 +375,8 @@ checks:
     unit: h
     source: the figure grease_interval_h of the axis; the catalog gives no interval (p. 20)
     advice: >-
-      Regrease a unit with SKG-2 through its nipple, or a component set with SKG-1 when it is
-      reassembled. The catalog gives no amount.
+      Regrease a unit with SKG-2 through its nipple. Use SKG-1 on parts that are being reassembled.
+      The catalog gives no amount.
 
 consequences:
   # Every duty has a peak torque, so every result carries this note.
