@@ -107,7 +107,8 @@ def test_the_command_lists_work_with_spares_and_grease(add, site, command):
             "unknown_axis_ids": [unknown],
         }
     ]
-    assert [(g["cause"], len(g["axis_ids"])) for g in reply["gaps"]] == [("no_forecast", 3)]
+    gaps = [(g["cause"], len(g["axis_ids"])) for g in reply["gaps"]]
+    assert gaps == [("no_forecast", 3), ("earlier_wear", 1)]
     assert asked("2091-03-30")["total_count"] == 3
     text = " ".join(command("plan", "--label", f"site={site}")[1].split())
     assert "195 to 224 cc, plus an unknown amount for 1 axis" in text
@@ -220,7 +221,7 @@ def test_a_sheet_is_exported_trimmed_and_recorded(add, site, command, client, tm
     assert [(row["line"], row["kind"], row["grease_most_cc"]) for row in rows] == [
         ("'=cmd()", "regreasing", "224"),
         ("", "regreasing", "unknown"),
-        *[("", "gap", "")] * 2,
+        *[("", "gap", "")] * 4,  # neither has a forecast, or its earlier wear
     ]
     assert parts.read_text(encoding="utf-8-sig").splitlines()[1:] == [
         "grease,Molywhite RE00,,2,,195,224,1"
@@ -318,6 +319,31 @@ def test_axes_are_listed_by_filters(add, site, command, client):
     token = client.call(ListAxesRequest(**asked)).next_page_token
     last = client.call(ListAxesRequest(page_token=token, **asked))
     assert ([each.id for each in last.axes], last.next_page_token) == ([f"{site}.worn"], "")
+
+
+def test_a_data_sheet_gives_its_own_amount_of_grease(add, plan):
+    sheet = {"kind": "cycloidal", "ratio": 100, "rated_torque_nm": 400, "grease_interval_h": 8000}
+    add("a", "", reducer=sheet | {"grease_fill_cc": 120}, **OLD_GREASE)
+    assert [(each.least_cc, each.most_cc) for each in plan().grease] == [(120, 120)]
+
+
+def test_work_dated_before_the_axis_says_it_was_last_done_is_refused(add, plan, client):
+    add("a", service_intervals=[{"name": "belt", "months": 1, "last_done": "2020-06-01"}])
+    with pytest.raises(InputError, match="last done on 2020-06-01"):
+        client.record_work(plan().work, done_on="2020-05-31")
+
+
+def test_an_axis_s_figures_are_titled_for_people_and_named_for_a_pipe(
+    add, command, stored, monkeypatch
+):
+    crash(stored, axis := add("a", "RA-20EA-160"))
+
+    def rows():
+        return [line.split() for line in command("axes", "show", axis)[1].splitlines()]
+
+    assert ["Peak", "torque", "600", "Nm"] in rows()
+    monkeypatch.delenv("COLUMNS")
+    assert ["peak_torque_nm", "600.00"] in rows()
 
 
 def test_the_fleet_s_commands_hold_at_80_columns_with_a_long_id(add, site, command, stored):

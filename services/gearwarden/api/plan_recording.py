@@ -142,4 +142,8 @@ def _too_early(ledger: Ledger, job: Job, done_on: datetime.date, now_ns: int) ->
         default=0,
     ):
         since, event = day_of(last_ns), "it was last done"
+    # Such a record would not restart the interval.
+    for each in ledger.profile.axis.service_intervals:
+        if each.name == job.interval and each.last_done and done_on < each.last_done:
+            since, event = each.last_done, "it was last done"
     return f"{event} on {since}, after the day given" if since and done_on < since else ""

@@ -90,6 +90,7 @@ class Reducer(Strict):
     max_ambient_c: Celsius | None = None
     max_surface_temperature_c: Celsius | None = None
     grease_interval_h: Figure | None = None
+    grease_fill_cc: Figure | None = None
 
     @property
     def label(self) -> str:

@@ -112,6 +112,8 @@ def print_plan(reply: pb.GetPlanResponse, *, ids: bool = False, with_work: bool 
             for g in reply.grease
         )
         print_table(["Grease", ">Regreasings", "Amount"], rows)
+        if reply.spares:
+            tell("\nGrease for the new reducers is not included.")
     if reply.gaps:
         say("\nThis plan may be incomplete:")
     for gap in reply.gaps:

@@ -53,7 +53,7 @@ def status_of(ledger: Ledger, now_ns: int, resolved: list[Alert]) -> AxisStatus:
     life_used, grease_age_h = ledger.life_used(totals), ledger.grease_age_h(totals)
     life_per_day = life_ends_on = grease_due_on = hours_end_on = None
     warranty, rated = ledger.warranty(totals, now_ns), ledger.profile.pack.rates_life
-    hours_per_day = turns_per_day = 0.0
+    hours_per_day = turns_per_day = bearing_per_day = 0.0
     interval_h, bearing_ends_on = grease_interval_h(ledger), None
     if span_ns >= FORECAST_NEEDS_NS and totals.observed_ns >= FORECAST_NEEDS_OBSERVED_NS:
         life_per_day, turns_per_day = _life_per_day(ledger, totals), totals.turns * DAY_NS / span_ns
@@ -62,8 +62,8 @@ def status_of(ledger: Ledger, now_ns: int, resolved: list[Alert]) -> AxisStatus:
             (ledger.hours_run(totals) - ledger.profile.axis.hours_run) * DAY_NS / span_ns
         )
         grease_due_on = _runs_out_on(totals, interval_h - grease_age_h, hours_per_day)
-        bearing = totals.bearing_life_used
-        bearing_ends_on = _runs_out_on(totals, 1 - bearing, bearing * DAY_NS / span_ns)
+        bearing_per_day = totals.bearing_life_used * DAY_NS / span_ns
+        bearing_ends_on = _runs_out_on(totals, 1 - totals.bearing_life_used, bearing_per_day)
         limit_h = min((c.limit_h for c in warranty.clocks if c.limit_h), default=math.nan)
         hours_end_on = _runs_out_on(totals, limit_h - ledger.hours_run(totals), hours_per_day)
     service_due = [
@@ -72,7 +72,8 @@ def status_of(ledger: Ledger, now_ns: int, resolved: list[Alert]) -> AxisStatus:
     ]
     forecast = None
     if life_per_day is not None:
-        forecast = Forecast(life_ends_on, bearing_ends_on, grease_due_on)
+        rates = max(life_per_day if rated else 0, bearing_per_day), hours_per_day, turns_per_day
+        forecast = Forecast(life_ends_on, bearing_ends_on, grease_due_on, *rates)
     return AxisStatus(
         ledger=ledger,
         totals=totals,

@@ -44,7 +44,7 @@ def _work(work: Work, today: datetime.date) -> pb.PlannedWork:
         due_on=work.due_on.isoformat(),
         id=work.id,
         title=work.title,
-        reason=work.job.reason,
+        reason=work.reason,
         overdue=_is_overdue(work, today),
         site=site,
         line=line,

@@ -354,7 +354,9 @@ class PlanGap(_message.Message):
     DESCRIPTION_FIELD_NUMBER: _builtins.int
     AXIS_IDS_FIELD_NUMBER: _builtins.int
     cause: _builtins.str
-    """unreadable, no_forecast, old_data, doubtful_data, no_life_rating or no_grease_interval."""
+    """unreadable, no_forecast, old_data, doubtful_data, earlier_wear, no_bearing_life, comes_again,
+    no_life_rating or no_grease_interval.
+    """
     description: _builtins.str
     """In words."""
     @_builtins.property

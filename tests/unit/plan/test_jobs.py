@@ -10,7 +10,7 @@ from gearwarden.ledger.axis import ServiceRequest
 from gearwarden.ledger.overview import overview_of
 from gearwarden.ledger.upkeep.grease import Grease, grease_of
 from gearwarden.ledger.upkeep.plan import plan_of, work_id
-from gearwarden.ledger.upkeep.service import record_service
+from gearwarden.ledger.upkeep.service import MOST_RECORDS, record_service
 from gearwarden.wording import rounded
 from tests.support.axes import Watched, at, samples_at
 from tests.support.sizing import shipped
@@ -109,6 +109,60 @@ def test_a_plan_names_the_axes_that_it_cannot_speak_for():
     assert plan_of(running, day(30), at(9 * DAY_S)).gaps == {"old_data": ["axis"]}
     replayed = [overview_of(run(Watched(max_gap_s=600, now_s=40 * DAY_S)).status)]
     assert plan_of(replayed, day(60), at(40 * DAY_S)).gaps == {"old_data": ["axis"]}
+
+
+def test_wear_that_is_not_counted_is_said_to_be_missing():
+    assert run(Watched(max_gap_s=600, hours_run=15_000)).status.upkeep.gaps == ("earlier_wear",)
+    # SKG does not publish the dimension that a radial force's arm needs.
+    loaded = Watched("SWG-UO-32-100", max_gap_s=600, external_load={"radial_n": 500})
+    assert run(loaded, torque_nm=50).status.upkeep.gaps == ("no_bearing_life", "no_grease_interval")
+
+
+def test_a_possible_collision_that_waits_for_a_decision_is_not_passed_over():
+    watched = Watched().send(samples_at(np.arange(5), 10, [100, 100, 9000, 100, 100]))
+    plan = plan_of([overview_of(watched.status)], day(30), watched.now_ns)
+    assert plan.gaps == {"no_forecast": ["axis"], "doubtful_data": ["axis"]}
+
+
+def test_work_that_comes_round_again_within_the_plan_says_so():
+    intervals = [
+        {"name": "belt", "hours": 240, "months": 12},
+        {"name": "cables", "revolutions": 20 * 15 * 1440},
+        {"name": "filter", "months": 1, "last_done": "2026-01-01"},
+    ]
+    watched = run(Watched(max_gap_s=600, service_intervals=intervals))
+    # Around the clock: 6,000 h of life, and 20,000 h of grease.
+    rounds = [each.every_days for each in watched.status.upkeep.jobs]
+    assert rounds == [250, 833, 10, 20, 30]
+
+    def again(last):
+        plan = plan_of([overview_of(watched.status)], day(last), watched.now_ns)
+        said = [each.job.interval for each in plan.work if "due again" in each.reason]
+        assert plan.gaps == ({"comes_again": ["axis"]} if said else {})
+        return sorted(said)
+
+    # The overdue filter counts from today, which is day 2.
+    assert [again(last) for last in (19, 20, 31, 32)] == [
+        [],
+        ["belt"],
+        ["belt"],
+        ["belt", "filter"],
+    ]
+
+
+def test_what_is_used_up_is_in_a_plan_that_ended_yesterday():
+    (work,) = plan_of([overview("a", life_used_before=1.1)], day(-1), at(0)).work
+    assert work.job.kind == "replacement"
+
+
+def test_an_id_stays_while_other_work_crowds_out_old_records():
+    watched = record(record(Watched(), "regreasing", at_s=-120), "regreasing", at_s=-60)
+    before = job(watched, "regreasing").turn
+    other = record(watched, "inspection").ledger.archive.service[-1]
+    watched.ledger.archive.service += [other] * (MOST_RECORDS - 3)
+    assert job(record(watched, "inspection"), "regreasing").turn == before
+    assert [each.kind for each in watched.ledger.archive.service].count("regreasing") == 1
+    assert job(record(watched, "regreasing"), "regreasing").turn != before
 
 
 def figure(model, name, value):

@@ -2,6 +2,7 @@
 the whole fleet opens no ledger."""
 
 import datetime
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -18,7 +19,11 @@ Kind = Literal["inspection", "regreasing", "maintenance", "replacement"]
 # In the order in which they are recorded, as a replacement starts a new ledger.
 KINDS: tuple[Kind, ...] = ("inspection", "regreasing", "maintenance", "replacement")
 # Why a plan may lack some of an axis's work.
-Gap = Literal["no_forecast", "no_life_rating", "no_grease_interval"]
+Gap = Literal[
+    "no_forecast", "earlier_wear", "no_bearing_life", "no_life_rating", "no_grease_interval"
+]
+_MONTH_DAYS = 365.25 / 12
+_LONGEST_ROUND_DAYS = 365 * 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +35,7 @@ class Job:
     used_share: float = 0  # of its nearest limit
     interval: str = ""  # of maintenance: the service interval's name, and its work
     work: str = ""
+    every_days: int | None = None  # how long it lasts once it is done, where that can be told
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,11 +53,14 @@ class Upkeep:
 
 @dataclass(frozen=True)
 class Forecast:
-    """When each runs out, or None for never."""
+    """When each runs out, or None for never, and how fast the axis is used."""
 
     life: datetime.date | None = None
     bearing: datetime.date | None = None
     grease: datetime.date | None = None
+    life_per_day: float = 0  # of the gear or the main bearing, whichever wears faster
+    hours_per_day: float = 0
+    turns_per_day: float = 0
 
 
 def upkeep_of(
@@ -68,10 +77,13 @@ def upkeep_of(
     jobs = [*_inspection(ledger, now_ns), *_replacement(ledger, totals, ends, today)]
     if has_interval:
         jobs.append(_regreasing(ledger, totals, ends, grease_interval_h, today))
-    jobs += [_maintenance(ledger, standing, due_on) for standing, due_on in service_due]
+    jobs += [_maintenance(ledger, standing, due_on, ends) for standing, due_on in service_due]
     by_use = any(each.interval.hours or each.interval.revolutions for each, _ in service_due)
+    axis = ledger.profile.axis
     gaps: dict[Gap, bool] = {
         "no_forecast": forecast is None and (pack.rates_life or has_interval or by_use),
+        "earlier_wear": pack.rates_life and axis.hours_run > 0 and not axis.life_used_before,
+        "no_bearing_life": ledger.notes.usage.bearing_life_uncounted,
         "no_life_rating": not pack.rates_life,
         "no_grease_interval": not has_interval,
     }
@@ -124,7 +136,8 @@ def _replacement(
     if dated:
         due_on, used, what = min(dated, key=lambda each: (each[0] or datetime.date.max, -each[1]))
         reason = f"{_percent(used)} of {what} is used."
-        yield Job("replacement", str(ledger.notes.reducer_number), reason, due_on, _short(used))
+        turn, every_days = str(ledger.notes.reducer_number), _lasts_days((1, ends.life_per_day))
+        yield Job("replacement", turn, reason, due_on, _short(used), every_days=every_days)
 
 
 def _regreasing(
@@ -138,14 +151,29 @@ def _regreasing(
         f"The grease has run {whole_hours(age_h)} of {whole_hours(interval_h)} hours.",
         _due_on(age_h / interval_h, ends.grease, today),
         _short(age_h / interval_h),
+        every_days=_lasts_days((interval_h, ends.hours_per_day)),
     )
 
 
-def _maintenance(ledger: Ledger, standing: Standing, due_on: datetime.date | None) -> Job:
-    name, work = standing.interval.name, standing.interval.work
+def _maintenance(
+    ledger: Ledger, standing: Standing, due_on: datetime.date | None, use: Forecast
+) -> Job:
+    interval = standing.interval
+    name, work = interval.name, interval.work
+    every_days = _lasts_days(
+        (interval.hours, use.hours_per_day),
+        (interval.revolutions, use.turns_per_day),
+        (interval.months, 1 / _MONTH_DAYS),
+    )
     done = _turn(ledger, lambda record: name in record.intervals)
     share = _short(standing.used_share)
-    return Job("maintenance", done, standing.description, due_on, share, name, work)
+    return Job("maintenance", done, standing.description, due_on, share, name, work, every_days)
+
+
+def _lasts_days(*limits: tuple[float | None, float]) -> int | None:
+    """Until the first of these limits, each given with how much of it a day uses."""
+    days = min((limit / rate for limit, rate in limits if limit and rate > 0), default=math.inf)
+    return max(round(days), 1) if days < _LONGEST_ROUND_DAYS else None
 
 
 def _due_on(used: float, ends: datetime.date | None, today: datetime.date) -> datetime.date | None:
@@ -154,9 +182,9 @@ def _due_on(used: float, ends: datetime.date | None, today: datetime.date) -> da
 
 
 def _turn(ledger: Ledger, did_it: Callable[[ServiceRecord], bool]) -> str:
-    """The count alone would stand still once the oldest records make room."""
-    records = list(filter(did_it, ledger.archive.service))
-    return f"{len(records)}.{records[-1].at_ns}" if records else "0"
+    """By the latest record and those of the same time, as the oldest make room for other work."""
+    times_ns = [record.at_ns for record in ledger.archive.service if did_it(record)]
+    return f"{times_ns.count(times_ns[-1])}.{times_ns[-1]}" if times_ns else "0"
 
 
 def _percent(share: float) -> str:

@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from gearwarden.ledger.overview import Overview
 from gearwarden.ledger.places import as_counted, path_of
 from gearwarden.ledger.upkeep.grease import Grease
 from gearwarden.ledger.upkeep.jobs import KINDS, Job, Upkeep
+from gearwarden.wording import counted
 
 # What a plan cannot promise, the gravest first.
 GAPS = {
@@ -19,10 +21,17 @@ GAPS = {
     "Only work that is already due, or due by the calendar, is listed.",
     "old_data": "The latest data is a week old or more. The dates assume that the machine has "
     "run on as before.",
-    "doubtful_data": "The data is doubtful, so the dates may be wrong. See its data health.",
+    "doubtful_data": "The data is doubtful, so work may be missing or have the wrong date. "
+    "See the axis's data health.",
+    "earlier_wear": "The wear from before monitoring is not counted, so a replacement may be due "
+    "sooner. Enter an estimate of the life used by then (life_used_before).",
+    "no_bearing_life": "The main bearing's wear is not fully counted, as a force or a figure is "
+    "missing. A replacement may be due sooner.",
+    "comes_again": "Some work falls due again before the date. It is listed only once, and its "
+    "spares and grease are counted only once.",
     "no_life_rating": "The reducer has no life rating, so no replacement is forecast.",
     "no_grease_interval": "No grease interval is known, so no regreasing is forecast. Ask the "
-    "vendor, and enter it as grease_interval_h.",
+    "vendor, and give it as grease_interval_h in the axes file.",
 }
 _OLD_DATA = datetime.timedelta(days=7)
 _TITLES = {
@@ -39,6 +48,15 @@ class Work:
     job: Job
     due_on: datetime.date
     grease: Grease | None  # for a regreasing
+    comes_again: bool = False  # within the plan
+
+    @property
+    def reason(self) -> str:
+        if not (self.comes_again and self.job.every_days):
+            return self.job.reason
+        return (
+            f"{self.job.reason} It is due again after about {counted(self.job.every_days, 'day')}."
+        )
 
     @property
     def id(self) -> str:
@@ -83,13 +101,18 @@ def plan_of(
     """Work that is due on the day `until` is included, and so is all that is overdue."""
     work: list[Work] = []
     lacking: dict[str, list[tuple[float, str]]] = {gap: [] for gap in GAPS}
+    # What is past its limit may be dated today, and west of Greenwich it is still yesterday.
+    today = day_of(now_ns)
+    last = max(until, today)
     for axis in axes:
-        upkeep = axis.upkeep or Upkeep()
+        upkeep, repeats = axis.upkeep or Upkeep(), False
         for job in upkeep.jobs:
-            if job.due_on and job.due_on <= until and (not kinds or job.kind in kinds):
+            if job.due_on and job.due_on <= last and (not kinds or job.kind in kinds):
                 grease = (upkeep.grease or Grease()) if job.kind == "regreasing" else None
-                work.append(Work(axis, job, job.due_on, grease))
-        for gap in _gaps(axis, now_ns):
+                again = (job.every_days or math.inf) <= (until - max(job.due_on, today)).days
+                work.append(Work(axis, job, job.due_on, grease, again))
+                repeats |= again
+        for gap in (*_gaps(axis, now_ns), *["comes_again"] * repeats):
             worn = max((job.used_share for job in upkeep.jobs), default=0)
             lacking[gap].append((-worn, axis.id))
     work.sort(key=_walking_order)
@@ -102,12 +125,11 @@ def _gaps(axis: Overview, now_ns: int) -> Iterator[str]:
         yield "unreadable"
         return
     yield from axis.upkeep.gaps
-    if "no_forecast" not in axis.upkeep.gaps:
-        # By its timestamps, as an old recording may have been sent only today.
-        if (latest := axis.upkeep.forecast_from) and day_of(now_ns) - latest >= _OLD_DATA:
-            yield "old_data"
-        elif axis.data_health == "doubtful":
-            yield "doubtful_data"
+    # By its timestamps, as an old recording may have been sent only today.
+    if (latest := axis.upkeep.forecast_from) and day_of(now_ns) - latest >= _OLD_DATA:
+        yield "old_data"
+    if axis.data_health == "doubtful":
+        yield "doubtful_data"
 
 
 def in_reading_order(name: str) -> tuple[bool, tuple[str, str]]:
