@@ -16,6 +16,7 @@ from cryptography import x509
 
 from gearwarden.connector.inbox import Arrival, Inbox, connected
 from gearwarden.connector.opcua_nodes import MOST_BROWSED, Address, Finder
+from gearwarden.connector.opcua_survey import Survey
 from gearwarden.connector.opcua_values import SECOND_US, Value, Values, as_messages, microseconds
 from gearwarden.connector.sources_file import Source
 from gearwarden.errors import UnavailableError
@@ -37,11 +38,17 @@ Wanted = Callable[[], Awaitable[Collection[str]]]
 
 class OpcUaLink:
     def __init__(
-        self, source: Source, inbox: Inbox, report: SourceReport, wanted: Wanted | None = None
+        self,
+        source: Source,
+        inbox: Inbox,
+        report: SourceReport,
+        wanted: Wanted | None = None,
+        survey: Survey | None = None,
     ) -> None:
         """Without `wanted`, it takes the numbers that it finds by browsing."""
         self._source, self._inbox, self._report, self._wanted = source, inbox, report, wanted
-        self._values = Values()
+        self._values, self._survey = Values(), survey
+        self._surveying: asyncio.Task[None] | None = None
         self._clock_skew_us = 0  # the server's clock, less our monotonic one
         self._overflows = 0
         self._ended = ""  # why the server has ended the subscription
@@ -63,6 +70,9 @@ class OpcUaLink:
         except _FAULTS as error:
             raise UnavailableError(str(error) or "the server does not answer") from None
         finally:
+            if self._surveying:
+                self._surveying.cancel()
+                self._surveying = None
             self._forget_session()
             self._flush()
             # A controller has room for few sessions, so ours is given back.
@@ -124,6 +134,8 @@ class OpcUaLink:
             elif self._wanted and (wanted != followed or time.monotonic() > search_at_s):
                 await self._subscribe(client, subscription, followed := wanted)
                 search_at_s = time.monotonic() + _SEARCH_AGAIN_S
+            if self._survey and not self._surveying:
+                self._surveying = asyncio.create_task(self._survey.run(client, self._addresses))
             connected(self._report)
             await asyncio.sleep(_TICK_S)
             heard_s = subscription.last_publish_at or began_s

@@ -9,6 +9,9 @@ from gearwarden.config.settings import Settings
 from gearwarden.connector.held import HeldValues
 from gearwarden.connector.inbox import Arrival, Break, Inbox, Link, keep_linked
 from gearwarden.connector.sources_file import Source
+from gearwarden.intake.messages.piece import Message
+from gearwarden.intake.messages.tags import TagDecoder
+from gearwarden.relay.census import Census
 from gearwarden.relay.relay import Delivery, Outcome, Relay, persist, telemetry_of
 from gearwarden.store.connection import REDIS_FAULTS
 from gearwarden.store.sources import LEASE_S, SourceReport, some_of
@@ -88,8 +91,10 @@ class _Pump:
             self._want_rebirth = link.rebirths.want
         else:
             from gearwarden.connector.opcua import OpcUaLink
+            from gearwarden.connector.opcua_survey import Survey
 
-            self._link = OpcUaLink(source, self._inbox, report, self._wanted_tags)
+            survey = Survey(source, report, self._show_tags)
+            self._link = OpcUaLink(source, self._inbox, report, self._wanted_tags, survey)
 
     async def run(self) -> None:
         """Cancelled with a message, it leaves the source's values to the connector that has it."""
@@ -152,6 +157,14 @@ class _Pump:
                 await attempt()
 
         await persist(explained, self._report)
+
+    async def _show_tags(self, message: Message) -> None:
+        """Among those that have been seen. It does not go to the axes."""
+        census = Census()
+        if note := census.listener(self._source.name, message):
+            note(TagDecoder().readings(message, "opcua"))
+        with contextlib.suppress(*REDIS_FAULTS):
+            await census.save(self._store.sources)
 
     async def _wanted_tags(self) -> Collection[str]:
         from gearwarden.connector.opcua_nodes import axes_by_tag

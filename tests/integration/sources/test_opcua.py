@@ -16,6 +16,7 @@ from gearwarden.config.settings import Settings
 from gearwarden.connector.inbox import Inbox
 from gearwarden.connector.listening import listen
 from gearwarden.connector.opcua import OpcUaLink
+from gearwarden.connector.opcua_survey import Survey
 from gearwarden.connector.sources_file import read_sources
 from gearwarden.errors import UnavailableError
 from gearwarden.intake.axes_file import read_axes
@@ -23,6 +24,7 @@ from gearwarden.intake.live_capture import Capture
 from gearwarden.local.children import LOOPBACK, free_port
 from gearwarden.store.sources import SourceReport
 from tests.support import sources
+from tests.support.http import get
 from tests.support.installation import unique
 from tests.support.waiting import PATIENCE_S, eventually
 
@@ -127,6 +129,22 @@ def test_what_the_link_assumes_of_asyncuas_private_members(robot):
     assert began_s - 1 < first_s < repeat_s < time.time() - 2
 
 
+def test_a_server_that_fails_a_search_is_not_searched_again_in_the_next_session(robot):
+    report, asked = SourceReport("robot", "opcua"), []
+    survey = Survey(read_sources(robot.file(), Settings())[0], report, None)
+
+    class Overtaxed:
+        def get_node(self, node_id):
+            asked.append(node_id)
+            raise ConnectionError("the connection is closed")
+
+    for _ in range(2):
+        with pytest.raises(TimeoutError):
+            asyncio.run(asyncio.wait_for(survey.run(Overtaxed(), ()), 0.05))
+    assert len(asked) == 1
+    assert report.notes == {"browse": "its tags cannot be listed: the connection is closed"}
+
+
 def test_a_capture_for_some_axes_names_the_tags_as_they_do(robot, tmp_path):
     axes, output = tmp_path / "axes.yaml", tmp_path / "feed.jsonl"
     signals = {"speed": {"tag": "Objects/Joint/Speed"}, "torque": {"tag": "nsu=urn:robot;s=Nm[1]"}}
@@ -143,6 +161,19 @@ def test_a_servers_values_reach_a_ledger_for_as_long_as_they_are_known(live, con
     name = robot.source["name"]
     connect(robot.file())
     assert "no registered axis" in eventually(lambda: sources.state(live, name).notes)[0]
+
+    def listed():
+        tags = get(live, "/api/v1/SetupService/SuggestTags", contains=name).json["tags"]
+        return {each["seen"]["tag"]: (each["seen"]["value"], each["on_change"]) for each in tags}
+
+    # They can be picked before any axis names them, and nothing of them is passed on.
+    assert eventually(listed) == {
+        "ns=2;s=Speed": (6, True),
+        "ns=2;s=Nm[0]": (1, True),
+        "ns=2;s=Nm[1]": (50, True),
+        "Objects/Joint/Temperature": (41, True),
+    }
+    assert not sources.state(live, name).messages
     axis_id = sources.register(
         live,
         "nsu=urn:robot;s=Speed",
