@@ -6,8 +6,10 @@ from typing import Literal
 
 from gearwarden.errors import InputError
 from gearwarden.ledger.axis import Axis, ServiceRequest
-from gearwarden.ledger.counting import minutes as row
+from gearwarden.ledger.counting import buckets as cell
 from gearwarden.ledger.counting.marks import mark_at
+from gearwarden.ledger.counting.spans import opening_of, whole_history
+from gearwarden.ledger.counting.totals import totals_in
 from gearwarden.ledger.details import parts_with_changes
 from gearwarden.ledger.ledger import Archive, Ledger, LedgerNotes, ServiceRecord, day_of
 from gearwarden.ledger.profile import Profile
@@ -30,12 +32,14 @@ def record_service(
     if request.kind == "replacement":
         ledger.settle(now_ns)
     _do_intervals(ledger, request.intervals, at_ns, now_ns)
-    record = _note_down(ledger, request.kind, at_ns, by, request.note, request.intervals)
+    # A reducer that is taken out keeps all that its ledger has counted.
+    figures = _figures_at(ledger, now_ns if request.kind == "replacement" else at_ns, now_ns)
+    record = _note_down(ledger, request.kind, at_ns, figures, by, request.note, request.intervals)
     if request.kind == "replacement":
         return _replace(ledger, request, at_ns, now_ns, library)
 
     if request.kind == "regreasing":
-        monitored_h = record.hours_run - ledger.profile.axis.hours_run - _hours_since(ledger, at_ns)
+        monitored_h = record.hours_run - ledger.profile.axis.hours_run
         ledger.notes.regreased_at_h = max(monitored_h, ledger.notes.regreased_at_h or 0)
     alerts, pack = ledger.notes.alerts, ledger.profile.pack
     note_work(alerts.uninspected, pack, alerts.open.values(), request.kind, at_ns, now_ns)
@@ -51,7 +55,7 @@ def record_service(
 
 def record_removal(ledger: Ledger, by: str, now_ns: int) -> None:
     ledger.settle(now_ns)
-    _note_down(ledger, "removal", now_ns, by, "")
+    _note_down(ledger, "removal", now_ns, _figures_at(ledger, now_ns, now_ns), by, "")
     _retire(ledger, now_ns, now_ns)
 
 
@@ -72,12 +76,11 @@ def _note_down(
     ledger: Ledger,
     kind: Literal[ServiceKind, "maintenance", "removal"],
     at_ns: int,
+    figures: tuple[float, float],
     by: str,
     note: str,
     intervals: Sequence[str] = (),
 ) -> ServiceRecord:
-    totals = ledger.usage.totals()
-    figures = ledger.hours_run(totals), ledger.life_used(totals)
     model, unrated = ledger.profile.model, not ledger.profile.pack.rates_life
     record = ServiceRecord(kind, at_ns, by, note, model, *figures, list(intervals), unrated)
     ledger.archive.service = [*ledger.archive.service, record][-MOST_RECORDS:]
@@ -95,14 +98,19 @@ def _stamp_ns(at: datetime.datetime) -> int:
     return round((at if at.tzinfo else at.replace(tzinfo=datetime.UTC)).timestamp()) * SECOND_NS
 
 
-def _hours_since(ledger: Ledger, at_ns: int) -> float:
-    """Exact while the minutes reach back that far; before them, the axis is taken to have run."""
-    minutes = ledger.usage.recent_minutes()
-    if not len(minutes):
-        return 0
-    counted = row.MOVING_NS if ledger.profile.axis.count_hours == "moving" else row.OBSERVED_NS
-    recent_ns = minutes.cells[counted, minutes.keys * MINUTE_NS >= at_ns].sum()
-    return float(recent_ns + max(int(minutes.keys[0]) * MINUTE_NS - at_ns, 0)) / HOUR_NS
+def _figures_at(ledger: Ledger, at_ns: int, now_ns: int) -> tuple[float, float]:
+    """Hours run and life used. The work's own bucket counts as after it, so that nothing comes due
+    late; but no more hours than have passed since."""
+    usage, totals = ledger.usage, ledger.usage.totals()
+    hours_h, last_ns = ledger.hours_run(totals), totals.last_ns or 0
+    if at_ns >= min(now_ns, last_ns):
+        return hours_h, ledger.life_used(totals)
+    minute = at_ns // MINUTE_NS
+    buckets = whole_history(usage).plus(opening_of(usage))
+    earlier = buckets[buckets.keys < usage.history.whole_span(minute, minute + 1)[0]]
+    then = totals_in(cell.summed(earlier), ledger.profile.life_exponent)
+    least_h = hours_h - (last_ns - at_ns) / HOUR_NS
+    return max(ledger.hours_run(then), least_h), ledger.life_used(then)
 
 
 def _replace(
