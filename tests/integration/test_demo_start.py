@@ -1,15 +1,20 @@
-"""The demo goes on from what an older one has left."""
+"""How the demo reaches a running installation, and goes on from what an older one has left."""
 
 import asyncio
 import time
 
+import pytest
+
 from gearwarden.api.calls import Context
+from gearwarden.config import tokens
 from gearwarden.local import demo_past
+from gearwarden.local.demo import gateway_link, gateway_message
 from gearwarden.local.simulation import demo_fleet
 from gearwarden.store.store import Store
 from gearwarden.v1 import fleet_pb2
 from tests.support import pages
 from tests.support.installation import unique
+from tests.support.waiting import eventually
 
 
 def test_an_older_demos_axis_gains_its_place_and_tags_and_keeps_all_that_it_has(live):
@@ -37,3 +42,22 @@ def test_an_older_demos_axis_gains_its_place_and_tags_and_keeps_all_that_it_has(
     live.fleet.RegisterAxis(cleared)
     asyncio.run(start())
     assert not live.axis(axis_id).axis.HasField("signals")
+
+
+@pytest.mark.parametrize("needs_token", [False, True])
+def test_the_gateway_s_tags_are_counted_with_or_without_tokens(live, needs_token):
+    shipped, now_s = demo_fleet().unconnected[0], int(time.time())
+    axis = shipped.axis.model_copy(update={"id": unique("gateway")})
+    simulated = shipped.model_copy(update={"axis": axis, "tag": axis.id})
+    guarded = {"tokens": [tokens.new_token("ann", "read")[1]]} if needs_token else {}
+
+    async def send():
+        async with Store(live.settings) as store:
+            await store.rules.load()
+            await demo_past.register(Context(store, "demo"), simulated, 0)
+            message = gateway_message([(simulated, now_s)], now_s - 10, now_s, now_s)
+            async with gateway_link(live.settings.model_copy(update=guarded), store) as link:
+                await link(message)
+
+    asyncio.run(send())
+    eventually(lambda: live.axis(axis.id).sample_count >= 10)

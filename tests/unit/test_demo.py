@@ -1,5 +1,6 @@
 """The demo is the first thing that a user sees, so each of its alerts must be meant."""
 
+import asyncio
 import datetime
 import time
 
@@ -7,11 +8,12 @@ import pytest
 
 from gearwarden.intake.live import take_pieces
 from gearwarden.intake.messages.dispatch import Intake
+from gearwarden.ledger.correcting.exclusion import exclude
 from gearwarden.ledger.ledger import Ledger
 from gearwarden.ledger.profile import Profile
 from gearwarden.load.samples import SECOND_NS, Frames
 from gearwarden.local.demo import gateway_message
-from gearwarden.local.demo_past import Past
+from gearwarden.local.demo_past import Past, replay
 from gearwarden.local.simulation import DAY_S, demo_fleet
 from tests.support.sizing import shipped
 
@@ -91,7 +93,34 @@ def test_a_later_start_repeats_no_work_and_sends_nothing_for_counted_time():
     assert born_s + 10 < later.first_s < born_s + 600
 
 
+def test_a_real_axis_never_waits_behind_more_than_a_little_of_the_history():
+    waiting = [0]
+
+    class Publisher:
+        async def send(self, _key, frame):
+            waiting[-1] += len(frame)
+
+        async def wait_until_counted(self, _patience_s):
+            waiting.append(0)
+
+    now_s = int(time.time())
+    past = Past(AXES["demo.weld.robot1.j2"], now_s, now_s - 60 * DAY_S, [])
+    asyncio.run(replay(None, Publisher(), [past]))
+    # 42 shifts or more, of 480 cycles with 8 samples of 4 numbers.
+    assert sum(waiting) > 42 * 480 * 8 * 4 * 8
+    assert (max(waiting) <= 2 << 20, waiting[-1]) == (True, 0)
+
+
 @pytest.mark.parametrize("simulated", PLANT.unconnected, ids=lambda each: each.axis.id)
 def test_an_axis_that_is_left_to_connect_is_well_once_it_is(simulated):
     ledger = played(simulated, int(time.time()), 60, history_s=0)
     assert (ledger.notes.alerts.open, ledger.usage.totals().samples) == ({}, 60)
+
+
+def test_excluding_the_false_hour_as_the_tutorial_says_clears_its_alert():
+    now_s = int(time.time())
+    ledger = played(AXES["demo.pack.picker.swing"], now_s, 10)
+    ten_ns = ((now_s // DAY_S - 1) * DAY_S + 10 * 3600) * SECOND_NS
+    assert "warranty_at_risk" in ledger.notes.alerts.open
+    exclude(ledger, ten_ns, ten_ns + 3600 * SECOND_NS, "Mina", "frozen", (now_s + 20) * SECOND_NS)
+    assert not ledger.notes.alerts.open

@@ -9,12 +9,13 @@ axes:
       model: RA-160EC-129
       serial_number: SIM-24137
       labels: &robot1 {site: Demo works, line: weld, machine: Robot 1, machine_serial: SIM-R-0417}
-      hours_run: 600
+      hours_run: 1000
       life_used_before: 0.02
       service_intervals:
         - {name: cables, work: Check the cable harness, hours: 1200}
     tag: Weld.Robot1.J1
     delivered_days_ago: 90
+    history_days: 32
     cycle: [[6, 3, 1900], [12, 6, 520], [6, 3, -1500], [18, 0, 40], [6, -3, -1900], [12, -6, -520], [6, -3, 1500], [24, 0, -40]]
     surface_c: 33
     collision: {after_s: 2, torque_nm: 5200}
@@ -44,22 +45,23 @@ axes:
       - {days_ago: 52, kind: regreasing, note: "Simulated: first grease change."}
       - {days_ago: 30, kind: inspection, note: "Simulated: backlash and bolt torque as at delivery."}
 
-  - axis: {id: demo.weld.robot1.j3, model: RA-40EA-120, serial_number: SIM-24211, labels: *robot1, hours_run: 600, life_used_before: 0.03}
+  - axis: {id: demo.weld.robot1.j3, model: RA-40EA-120, serial_number: SIM-24211, labels: *robot1, hours_run: 1000, life_used_before: 0.03}
     tag: Weld.Robot1.J3
     delivered_days_ago: 90
+    history_days: 32
     cycle: [[6, 4, 610], [12, 8, 190], [6, 4, -450], [18, 0, 120], [6, -4, -560], [12, -8, 110], [6, -4, 500], [24, 0, 120]]
     surface_c: 33
     collision: {after_s: 2, torque_nm: 1650}
     service: *inspected
 
-  - axis: {id: demo.weld.robot1.j4, model: CSG-32-100-2UH, serial_number: SIM-24248, labels: *robot1, hours_run: 600, life_used_before: 0.01}
+  - axis: {id: demo.weld.robot1.j4, model: CSG-32-100-2UH, serial_number: SIM-24248, labels: *robot1, hours_run: 1090, life_used_before: 0.01}
     tag: Weld.Robot1.J4
     delivered_days_ago: 90
     history_days: 21
     cycle: [[24, 9, 120], [18, 0, 35], [24, -9, -90], [24, 0, 35]]
     surface_c: 37
 
-  - axis: {id: demo.weld.robot1.j5, model: CSG-25-100-2UH, serial_number: SIM-24285, labels: *robot1, hours_run: 600, life_used_before: 0.02}
+  - axis: {id: demo.weld.robot1.j5, model: CSG-25-100-2UH, serial_number: SIM-24285, labels: *robot1, hours_run: 1090, life_used_before: 0.02}
     tag: Weld.Robot1.J5
     delivered_days_ago: 90
     history_days: 21
@@ -67,7 +69,7 @@ axes:
     surface_c: 38
     collision: {after_s: 2, torque_nm: 310}
 
-  - axis: {id: demo.weld.robot1.j6, model: CSG-20-100-2UH, serial_number: SIM-24322, labels: *robot1, hours_run: 600, life_used_before: 0.01}
+  - axis: {id: demo.weld.robot1.j6, model: CSG-20-100-2UH, serial_number: SIM-24322, labels: *robot1, hours_run: 1090, life_used_before: 0.01}
     tag: Weld.Robot1.J6
     delivered_days_ago: 90
     history_days: 21
@@ -142,7 +144,7 @@ axes:
         - {name: bolts, work: Check the base bolts, hours: 1000, last_done_at_h: 19000}
     tag: Pack.Palletiser.Base
     delivered_days_ago: 2200
-    history_days: 45
+    history_days: 39
     cycle: [[6, 2.7, 1300], [18, 5.3, 380], [6, 2.7, -1000], [30, 0, 0], [6, -2.7, -1300], [18, -5.3, -380], [6, -2.7, 1000], [30, 0, 0]]
     surface_c: 36
     service:

@@ -22,6 +22,8 @@ from gearwarden.v1 import history_pb2
 # Live readings from just before a crash may still wait in Kafka, and must not be contradicted.
 _LEFT_UNFILLED_S = 300
 _PATIENCE_S = 120
+# A worker counts this much in under a second, which is the most that a real axis then waits.
+_MOST_WAITING_BYTES = 2 << 20
 
 
 class Step(NamedTuple):
@@ -114,10 +116,16 @@ async def _state(context: Context, axis: Axis) -> None:
 
 
 async def replay(context: Context, publisher: Publisher, pasts: list[Past]) -> None:
-    """Up to now. Work is recorded between the frames, so that it has the hours of its own day."""
+    """Up to now. Each step is taken between the frames, as it would have been on its own day."""
     while pasts:
+        waiting_bytes = 0
         for past in pasts:
-            await publish(publisher, past, past.steps[0].at_s if past.steps else int(time.time()))
+            end_s = past.steps[0].at_s if past.steps else int(time.time())
+            for frame in await asyncio.to_thread(past.frames_until, end_s):
+                if (waiting_bytes := waiting_bytes + len(frame)) > _MOST_WAITING_BYTES:
+                    await publisher.wait_until_counted(_PATIENCE_S)
+                    waiting_bytes = len(frame)
+                await publisher.send(past.simulated.axis.id.encode(), frame)
         await publisher.wait_until_counted(_PATIENCE_S)
         pasts = [past for past in pasts if past.steps]
         for past in pasts:
