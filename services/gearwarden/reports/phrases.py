@@ -17,7 +17,7 @@ from gearwarden.wording import readable, rounded
 _UNITS = {
     "nm_per_arcmin": "Nm/arcmin",
     "nm_per_a": "Nm/A",
-    **{same: same for same in ("rpm", "mm", "kg", "arcmin", "s", "h", "m")},
+    **{same: same for same in ("rpm", "cc", "mm", "kg", "arcmin", "s", "h", "m")},
     "nm": "Nm",
     "n": "N",
     "kgm2": "kg·m²",
