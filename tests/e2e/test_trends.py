@@ -102,6 +102,22 @@ def test_a_trend_shows_limits_gaps_and_service_and_zooms_into_minutes(tab, axis)
     tab.wait_for_function(f"() => document.documentElement.scrollWidth <= {PHONE['width']}")
 
 
+def test_a_peak_far_narrower_than_a_pixel_shows_and_no_line_crosses_a_gap(live, tab, axis):
+    def prepare():
+        axis_id, end_s = live.register(unique("brief")), axis[1]
+        for ago_s, peak_nm in ((400 * 24 * HOUR_S, 300), (0, 150)):
+            live.publish([(axis_id, frame(end_s - ago_s, 1, [10] * 3, [100, peak_nm, 100]))])
+        return axis_id
+
+    tab.set_viewport_size(PHONE)
+    tab.goto(f"/axis/trends?id={aside(prepare)}")
+    expect(tab.locator("#shown")).to_contain_text("by the day")
+    drawn = tab.evaluate("document.getElementById('trend-chart').data.map(t => [t.name, t.y])")
+    drawn = dict(drawn)
+    assert drawn["peakTorque alone"] == [300, 150]
+    assert [y is None for y in drawn["life"]] == [False, False, True] * 2
+
+
 def test_a_collision_leads_from_the_axis_to_its_waveform_and_its_file(tab, axis):
     tab.goto(f"/axis?id={axis[0]}")
     expect(tab.locator("#standing")).to_contain_text("Damage")

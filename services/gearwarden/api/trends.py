@@ -14,7 +14,7 @@ from gearwarden.ledger.ledger import Ledger
 from gearwarden.ledger.periods import STEP_MINUTES
 from gearwarden.ledger.trend import Trend, trend_of, whole_range
 from gearwarden.ledger.upkeep.evidence import SAMPLES_AFTER, SAMPLES_BEFORE, Excursion
-from gearwarden.ledger.upkeep.waveforms import waveform_at
+from gearwarden.ledger.upkeep.waveforms import after_gaps, waveform_at
 from gearwarden.load.samples import DAY_NS, LATEST_NS, MINUTE_NS, SECOND_NS
 from gearwarden.messages.history import bucket_message
 from gearwarden.messages.translation import timestamp
@@ -25,6 +25,7 @@ from gearwarden.v1 import trends_pb2 as pb
 from gearwarden.wording import readable
 
 _USUAL_BUCKETS, _MOST_BUCKETS = 1500, 10_000
+_WHOLE_PERCENT = 90
 _UNITS = {"torque": "Nm", "speed": "rpm", "temperature": "°C"}
 _LEVELS = {AMBER: "warning", RED: "critical"}
 _THINNED = (
@@ -122,6 +123,10 @@ def _notes(ledger: Ledger, trend: Trend) -> list[str]:
             any(each.kind == "totals_only" for each in trend.blanks),
             "An earlier release kept only totals for part of this range, and the life by the day.",
         ),
+        (
+            any(each.coverage_percent < _WHOLE_PERCENT for each in trend.periods[1:-1]),
+            "A gap within one minute, hour or day is not shaded. It lowers the time with data.",
+        ),
         (any(each.slowly_sampled for each in trend.periods), SLOW_SAMPLING),
         (
             any(run.first_ns < trend.to_ns and run.last_ns >= trend.from_ns for run in thinned),
@@ -141,13 +146,15 @@ def waveform_response(ledger: Ledger, request: pb.GetWaveformRequest) -> pb.GetW
     at_ns, axis_id = time_in(request, "at") if request.HasField("at") else None, request.id
     if not (waveform := waveform_at(ledger.archive.excursions, at_ns)):
         when = "" if at_ns is None else " for that time"
-        raise NotFoundError("", f"{axis_id} has no waveform of an overload{when}")
+        raise NotFoundError("", f"no waveform of an overload of {axis_id} is kept{when}")
     start_ns, later = waveform.start_ns, waveform.later_peaks
     notes = [_THINNED] + [
         f"The worst sample, {readable(abs(torque_nm), 'Nm')} at {readable(abs(speed_rpm), 'rpm')}, "
         f"came {span((time_ns - start_ns) / SECOND_NS)} after the start; the rest is not kept."
         for time_ns, speed_rpm, torque_nm in later
     ]
+    traced, gap_s = waveform.traced, ledger.profile.axis.max_gap_s
+    resumed_ns = {traced[n][0] for n in after_gaps([p[0] / SECOND_NS for p in traced], gap_s)}
     return pb.GetWaveformResponse(
         id=axis_id,
         started_at=timestamp(start_ns),
@@ -159,8 +166,9 @@ def waveform_response(ledger: Ledger, request: pb.GetWaveformRequest) -> pb.GetW
                 speed_rpm=speed_rpm,
                 torque_nm=torque_nm,
                 apart=apart,
+                after_gap=time_ns in resumed_ns,
             )
-            for apart, points in ((False, waveform.traced), (True, later))
+            for apart, points in ((False, traced), (True, later))
             for time_ns, speed_rpm, torque_nm in points
         ],
         limits=[each for each in _limits(ledger) if each.signal != "temperature"],

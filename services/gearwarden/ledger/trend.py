@@ -30,10 +30,18 @@ class Trend:
     blanks: list[Blank]
 
 
+def edges_of_data(ledger: Ledger) -> list[int]:
+    """The ends of the observed time, and the overloads: a lone sample adds no time, but may be the
+    collision. One from a clock that is far ahead would only stretch the scale."""
+    totals, latest_ns = ledger.usage.totals(), (ledger.notes.received_ns or 0) + DAY_NS
+    standing = (each.start_ns for each in ledger.archive.excursions if not each.set_aside_by)
+    edges = [ns for ns in (totals.first_ns, totals.last_ns) if ns is not None]
+    return edges + [ns for ns in standing if ns <= latest_ns]
+
+
 def whole_range(ledger: Ledger, now_ns: int) -> Span:
     """Whole minutes that hold its data and its exclusions, or else the last day."""
-    totals, edges = ledger.usage.totals(), [ns for span in ledger.notes.excluded for ns in span]
-    edges += [ns for ns in (totals.first_ns, totals.last_ns) if ns is not None]
+    edges = edges_of_data(ledger) + [ns for span in ledger.notes.excluded for ns in span]
     first_ns, last_ns = (min(edges), max(edges)) if edges else (now_ns - DAY_NS, now_ns)
     return first_ns - first_ns % MINUTE_NS, last_ns - last_ns % MINUTE_NS + MINUTE_NS
 

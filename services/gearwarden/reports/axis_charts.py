@@ -12,6 +12,7 @@ from gearwarden.ledger.counting.spectrum import Cell, cells_of
 from gearwarden.ledger.periods import StepName, periods_of
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.status import AxisStatus
+from gearwarden.ledger.trend import edges_of_data
 from gearwarden.load.samples import DAY_NS, MINUTE_NS, SECOND_NS
 from gearwarden.reports import canvas
 from gearwarden.reports.canvas import AMBER, BLUE, INK, MUTED, PALE_BLUE, RED, Limit, chart
@@ -74,7 +75,7 @@ def _times(time_ns: Any) -> Any:
 
 def _recent_charts(status: AxisStatus, limits: dict[str, list[Limit]]) -> dict[str, Markup | None]:
     minutes = status.ledger.usage.recent_minutes()
-    last = (status.totals.last_ns or 0) // MINUTE_NS
+    last = max(edges_of_data(status.ledger), default=0) // MINUTE_NS
     minutes = minutes[(minutes.keys > last - RECENT_MINUTES) & (minutes.keys <= last)]
     if not len(minutes):
         return dict.fromkeys(limits)
@@ -114,25 +115,29 @@ def _recent_charts(status: AxisStatus, limits: dict[str, list[Limit]]) -> dict[s
 
 
 def _history(status: AxisStatus, limits: dict[str, list[Limit]]) -> Markup | None:
-    ledger, first_ns, last_ns = status.ledger, status.totals.first_ns, status.totals.last_ns
-    if first_ns is None or last_ns is None or not ledger.usage.history.whole:
+    ledger = status.ledger
+    if not (ends_ns := edges_of_data(ledger)) or not ledger.usage.history.whole:
         return None
+    first_ns, last_ns = min(ends_ns), max(ends_ns) + 1
     minutes = (last_ns - first_ns) / MINUTE_NS
     step: StepName = "minute" if minutes < 360 else "hour" if minutes < 14 * 1440 else "day"
     # The opening bucket lies over the others, and a stray stamp would stretch the scale.
-    periods = [each for each in periods_of(ledger, step, first_ns, last_ns) if each.totals.samples]
-    if not (periods := [each for each in periods if not each.opening]):
+    periods = [each for each in periods_of(ledger, step, first_ns, last_ns) if not each.opening]
+    if not (periods := [e for e in periods if e.totals.samples or e.totals.peak_torque_nm]):
         return None
-    # A gap follows each period, and has no width where the next one starts at once.
-    edges = _times([time_ns for each in periods for time_ns in (each.start_ns, each.end_ns)])
-    peaks, means = (
-        np.array([(getattr(each.totals, name), np.nan) for each in periods]).ravel()[:-1]
-        for name in ("peak_torque_nm", "mean_torque_nm")
-    )
+    # Neighbours are joined, so that a peak narrower than a pixel still has its flanks.
+    edges_ns = np.unique([time_ns for each in periods for time_ns in (each.start_ns, each.end_ns)])
+    edges, (peaks, means) = _times(edges_ns), np.full((2, len(edges_ns) - 1), np.nan)
+    filled = edges_ns.searchsorted([each.start_ns for each in periods])
+    peaks[filled] = [each.totals.peak_torque_nm for each in periods]
+    means[filled] = [e.totals.mean_torque_nm if e.totals.moving_ns else np.nan for e in periods]
 
     def draw(axes: "Axes") -> None:
         axes.stairs(peaks, edges, fill=True, color=PALE_BLUE, label=f"Peak of each {step}")
-        axes.stairs(peaks, edges, color=BLUE, baseline=None, linewidth=1.6)
+        axes.stairs(peaks, edges, color=BLUE, baseline=None, linewidth=1.6, capstyle="round")
+        top = int(np.nanargmax(peaks))
+        middle = edges[top] + (edges[top + 1] - edges[top]) / 2
+        axes.plot(middle, peaks[top], "o", color=BLUE, markersize=4, clip_on=False)
         axes.stairs(means, edges, color=INK, baseline=None, linewidth=0.8, label="Mean")
         axes.set_xlim(edges[0], edges[-1])
         canvas.time_axis(axes)

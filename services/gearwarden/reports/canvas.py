@@ -97,6 +97,20 @@ def time_axis(axes: "Axes") -> None:
     )
 
 
+def right_axis(axes: "Axes", unit: str) -> "Axes":
+    """A second scale over the same time."""
+    from matplotlib.ticker import MaxNLocator
+
+    left, bottom, _, height = axes.get_position().bounds
+    axes.set_position((left, bottom, 1 - 2 * left, height))
+    right = axes.twinx()
+    right.grid(visible=False)
+    right.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    right.yaxis.set_major_formatter(lambda value, _: _tick(value))
+    axes.figure.text(1 - (_LEFT - 10) / WIDTH, 1 - 13 / HEIGHT, unit, color=MUTED)
+    return right
+
+
 def draw_limits(
     axes: "Axes", limits: Iterable[Limit], unit: str, least: float = 0, indent: float = 0.01
 ) -> None:

@@ -3,8 +3,8 @@
 from gearwarden.ledger.upkeep.waveforms import SAME_EVENT_NS
 from gearwarden.reports.health import health_rows, unwatched_by_reason
 from gearwarden.reports.inputs import stated_rows
-from gearwarden.reports.load_charts import excursion_charts
 from gearwarden.reports.rendering import render_report
+from gearwarden.reports.waveform_charts import excursion_charts
 from gearwarden.v1 import fleet_pb2
 
 _TRACES_SHOWN = 6
@@ -27,7 +27,7 @@ def warranty_dossier(axis: fleet_pb2.GetAxisResponse) -> str:
         "dossier.html",
         axis=axis,
         details=stated_rows(axis.axis, skip=("id", "design_duty", "baseline", "service_intervals")),
-        traces=excursion_charts(standing_excursions(axis), _TRACES_SHOWN),
+        traces=excursion_charts(standing_excursions(axis), _TRACES_SHOWN, axis.axis.max_gap_s),
         health_rows=health_rows(axis.data_health),
         unwatched=unwatched_by_reason(axis),
     )

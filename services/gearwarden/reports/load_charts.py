@@ -1,4 +1,4 @@
-"""Torque and speed against time: a planned cycle, a trace, or the samples around an excursion."""
+"""Torque and speed against time: a planned cycle, or a trace."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from markupsafe import Markup
 
-from gearwarden.reports import canvas
-from gearwarden.reports.canvas import BLUE, MUTED, PALE_BLUE, RED, Limit, chart
+from gearwarden.reports.canvas import BLUE, MUTED, PALE_BLUE, chart
 from gearwarden.reports.unit_systems import METRIC, Units
-from gearwarden.v1 import duty_pb2, fleet_pb2
+from gearwarden.reports.waveform_charts import excursion_charts as excursion_charts
+from gearwarden.v1 import duty_pb2
 from gearwarden.wording import readable
 
 if TYPE_CHECKING:
@@ -70,28 +70,3 @@ def _band(title: str, unit: str, time_s: np.ndarray, low: np.ndarray, high: np.n
 
     peak = readable(max(high.max(), -low.min()), unit)
     return chart(f"{title} along the trace. The peak is {peak}.", unit, draw)
-
-
-def excursion_charts(
-    excursions: Sequence[fleet_pb2.Excursion], most: int
-) -> list[tuple[fleet_pb2.Excursion, Markup]]:
-    """The worst excursions of torque, one for each moment: a collision breaks several limits."""
-    traced = sorted((e for e in excursions if e.trace and e.unit == "Nm"), key=lambda e: e.limit)
-    by_moment = {each.started_at.ToNanoseconds(): each for each in traced}
-    worst = sorted(by_moment.values(), key=lambda each: -each.value)[:most]
-    return [(each, _trace(each)) for each in worst]
-
-
-def _trace(excursion: fleet_pb2.Excursion) -> Markup:
-    offsets_s = [point.offset_s for point in excursion.trace]
-    torques_nm = [abs(point.torque_nm) for point in excursion.trace]
-    # A moment on the bearing is in Nm too, but its limit is not one of torque.
-    of_torque = max(torques_nm) > excursion.limit
-
-    def draw(axes: "Axes") -> None:
-        axes.plot(offsets_s, torques_nm, ".-", drawstyle="steps-post", color=BLUE, linewidth=1.2)
-        axes.set_xlabel("Time from its start, s")
-        canvas.draw_limits(axes, [Limit("Limit", excursion.limit, RED)] * of_torque, "Nm")
-
-    peak = readable(max(torques_nm), "Nm")
-    return chart(f"Torque around the excursion. The peak is {peak}.", "Nm", draw)

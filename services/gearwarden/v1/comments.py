@@ -1602,6 +1602,7 @@ COMMENTS: dict[str, str] = {
     'gearwarden.v1.WatchAlertsResponse.event': 'What happened: open (already so when the stream began), fired, escalated, acknowledged, shelved, unshelved or resolved.',
     'gearwarden.v1.WatchAlertsResponse.event_id': 'The same on every feed and in every delivery.',
     'gearwarden.v1.WaveformPoint': 'One sample of a waveform.',
+    'gearwarden.v1.WaveformPoint.after_gap': 'No telemetry was counted between the point before and this one.',
     'gearwarden.v1.WaveformPoint.apart': 'It is the worst sample, which came after the rest. What lay between is not kept.',
     'gearwarden.v1.WaveformPoint.at': 'Its timestamp.',
     'gearwarden.v1.WaveformPoint.offset_s': 'From `started_at`.',

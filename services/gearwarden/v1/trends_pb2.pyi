@@ -357,6 +357,7 @@ class WaveformPoint(_message.Message):
     SPEED_RPM_FIELD_NUMBER: _builtins.int
     TORQUE_NM_FIELD_NUMBER: _builtins.int
     APART_FIELD_NUMBER: _builtins.int
+    AFTER_GAP_FIELD_NUMBER: _builtins.int
     offset_s: _builtins.float
     """From `started_at`."""
     speed_rpm: _builtins.float
@@ -365,6 +366,8 @@ class WaveformPoint(_message.Message):
     """At the output."""
     apart: _builtins.bool
     """It is the worst sample, which came after the rest. What lay between is not kept."""
+    after_gap: _builtins.bool
+    """No telemetry was counted between the point before and this one."""
     @_builtins.property
     def at(self) -> _timestamp_pb2.Timestamp:
         """Its timestamp."""
@@ -377,10 +380,11 @@ class WaveformPoint(_message.Message):
         speed_rpm: _builtins.float = ...,
         torque_nm: _builtins.float = ...,
         apart: _builtins.bool = ...,
+        after_gap: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["at", b"at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["apart", b"apart", "at", b"at", "offset_s", b"offset_s", "speed_rpm", b"speed_rpm", "torque_nm", b"torque_nm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after_gap", b"after_gap", "apart", b"apart", "at", b"at", "offset_s", b"offset_s", "speed_rpm", b"speed_rpm", "torque_nm", b"torque_nm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -20,7 +20,7 @@ from gearwarden.messages.plant import axis_message
 from gearwarden.reports.axis_charts import limits_of, overview_charts
 from gearwarden.reports.dossier import standing_excursions, warranty_dossier
 from gearwarden.reports.health import health_rows, unwatched_by_reason
-from gearwarden.reports.load_charts import excursion_charts
+from gearwarden.reports.waveform_charts import excursion_charts
 from gearwarden.v1 import fleet_pb2 as pb
 from gearwarden.v1.plant_pb2 import ListIncidentsRequest
 from gearwarden.web import guard, pages
@@ -88,8 +88,8 @@ async def _axis_page(
     if request.query.get("part") == "now":
         return page(request, "axis_now.html", **values)
     values["charts"] = await asyncio.to_thread(overview_charts, status)
-    standing = standing_excursions(reply)
-    values["traces"] = await asyncio.to_thread(excursion_charts, standing, _TRACES_SHOWN)
+    standing, gap_s = standing_excursions(reply), reply.axis.max_gap_s
+    values["traces"] = await asyncio.to_thread(excursion_charts, standing, _TRACES_SHOWN, gap_s)
     values |= {
         "health_rows": health_rows(reply.data_health),
         "unwatched": unwatched_by_reason(reply),

@@ -1,5 +1,6 @@
 """Trends and waveforms, of simulated ledgers whose figures are worked out here."""
 
+import datetime
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +11,16 @@ from hypothesis import strategies as st
 from gearwarden.api.trends import trend_response, waveform_response
 from gearwarden.errors import InputError, NotFoundError
 from gearwarden.ledger import stored
+from gearwarden.ledger.axis import ServiceRequest
 from gearwarden.ledger.correcting.exclusion import exclude, undo
 from gearwarden.ledger.profile import Profile
+from gearwarden.ledger.upkeep.service import record_service
 from gearwarden.load.samples import MINUTE_NS
 from gearwarden.messages.fleet import axis_response
 from gearwarden.messages.translation import timestamp
+from gearwarden.reports.axis_charts import overview_charts
 from gearwarden.reports.dossier import warranty_dossier
+from gearwarden.reports.waveform_charts import drawn_points
 from gearwarden.v1 import trends_pb2 as pb
 from tests.support.axes import START_NS, Watched, at, samples_at
 from tests.support.http import Page
@@ -79,6 +84,11 @@ def test_the_nights_are_gaps_and_the_future_is_none(shifts):
 def test_the_day_that_is_running_is_not_short_of_data_for_the_hours_to_come(shifts):
     # The shifts start at 08:00, so 8 of this day's first 16 hours are observed.
     assert trend(shifts, max_buckets=1).buckets[-1].coverage_percent == pytest.approx(50, abs=0.1)
+
+
+def test_nights_that_vanish_inside_days_are_told_of(shifts):
+    assert "is not shaded" in trend(shifts, max_buckets=1).notes[-1]
+    assert not trend(shifts).notes
 
 
 def test_life_goes_on_from_what_was_used_before_the_range(shifts):
@@ -161,6 +171,40 @@ def test_a_peak_that_comes_after_the_kept_samples_is_given_apart():
     reply = waveform_response(ledger, pb.GetWaveformRequest())
     assert [(p.offset_s, p.torque_nm) for p in reply.points if p.apart] == [(6, 700)]
     assert "700 Nm at 12 rpm, came 6 s after the start" in reply.notes[-1]
+
+
+def test_no_line_of_a_waveform_crosses_a_gap_or_what_was_not_kept():
+    # It stops for the night, collides at the next start, and is worst 3 s later.
+    times_s = np.append(np.arange(20), 40_000 + np.arange(200) / 50)
+    torques_nm = np.select([times_s == 40_003, times_s >= 40_000.04], [700, 500], 100)
+    watched = Watched().send(samples_at(times_s, 12, torques_nm))
+    points = waveform_response(watched.ledger, pb.GetWaveformRequest()).points
+    assert [each.offset_s for each in points if each.after_gap] == [-0.04]
+
+    axis = axis_response(watched.status)
+    offsets_s, drawn_nm, _ = drawn_points(axis.excursions[0].trace, axis.axis.max_gap_s)
+    assert (offsets_s[0], np.isnan(drawn_nm).nonzero()[0].tolist()) == (-0.04, [len(drawn_nm) - 2])
+    assert "The peak is 700 Nm, at 12 rpm." in warranty_dossier(axis)
+
+
+@pytest.mark.parametrize("last_s", [120, 150, 7200], ids=["on the minute", "alone", "much later"])
+def test_a_peak_in_the_very_last_sample_is_in_every_chart(last_s):
+    watched = Watched().send(samples_at([*range(120), last_s], 10, [100] * 120 + [900]))
+    charts = overview_charts(watched.status)
+    assert all("The peak is 900 Nm" in charts[name] for name in ("torque", "history"))
+    reply = trend(watched.ledger, now_s=last_s + 1)
+    assert (reply.buckets[-1].peak_torque_nm, len(reply.markers)) == (900, 2)
+
+
+def test_work_that_is_recorded_days_late_has_the_hours_of_its_own_day():
+    ledger, shift_h = four_shifts(), 8 - 30 / HOUR_S
+    evening = datetime.datetime(2026, 3, 2, 17, tzinfo=datetime.UTC)
+    request = ServiceRequest(kind="regreasing", at=evening)
+    record_service(ledger, request, "Mina", at(END_S), shipped())
+    (record,) = ledger.archive.service
+    assert record.hours_run == pytest.approx(shift_h)
+    assert record.life_used == pytest.approx(0.25 + shift_h / 6000)
+    assert ledger.grease_age_h(ledger.usage.totals()) == pytest.approx(3 * shift_h)
 
 
 def test_an_overload_that_was_excluded_is_not_marked_and_its_waveform_says_so():

@@ -1,6 +1,6 @@
 """One overload's samples. A collision breaks several limits, and each keeps a trace of its own."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gearwarden.ledger.upkeep.evidence import Excursion, Point
@@ -9,6 +9,9 @@ from gearwarden.load.samples import SECOND_NS
 SAME_EVENT_NS = 2 * SECOND_NS
 # A temperature or a humidity has a trace too, but the torque around it says nothing.
 LOAD_UNITS = ("Nm", "rpm", "N")
+
+# Thinning alone may leave two points of fast data this far apart.
+_THINNED_S = 0.2
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,12 @@ class Waveform:
     def holds(self, at_ns: int) -> bool:
         end_ns = max(max(each.start_ns, each.end_ns) for each in self.excursions)
         return self.start_ns - SAME_EVENT_NS <= at_ns <= end_ns + SAME_EVENT_NS
+
+
+def after_gaps(times_s: Sequence[float], max_gap_s: float) -> list[int]:
+    """The places of the points that no line may join to the one before."""
+    longest_s = max(max_gap_s, _THINNED_S) + 1e-6
+    return [n for n in range(1, len(times_s)) if times_s[n] - times_s[n - 1] > longest_s]
 
 
 def waveforms_of(excursions: Iterable[Excursion]) -> list[Waveform]:

@@ -48,7 +48,7 @@ window.plotting = (() => {
           const line = { color: COLOURS[level], width: 1, dash: "5px,4px" };
           layout.shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, yref: panel.axis, y0: y, y1: y, line });
           const text = escaped(`${title} ${number(y, unit)}`);
-          layout.annotations.push({ ...label, x: panel.signed ? 1 : 0, xanchor: panel.signed ? "right" : "left", yref: panel.axis, y, text, borderpad: 0, bgcolor: "#ffffffcc", font: { size: 11, color: line.color } });
+          layout.annotations.push({ ...label, x: panel.signed ? 1 : 0, xanchor: panel.signed ? "right" : "left", yref: panel.axis, y, text, borderpad: 0, bgcolor: "#ffffff99", font: { size: 11, color: line.color } });
         }
       }
     });

@@ -33,7 +33,8 @@ function rowsOf(trend) {
   let life = trend.life_used_before;
   return trend.buckets.map((bucket) => {
     const seen = bucket.sample_count > 0 || bucket.observed_s > 0;
-    const ifSampled = (value) => (bucket.sample_count > 0 ? value : null);
+    // A sample that came too late to be counted still leaves its peak.
+    const ifSampled = (value) => (bucket.sample_count > 0 || value > 0 ? value : null);
     const ifMoved = (value) => (bucket.moving_s > 0 ? value : null);
     const lifeBefore = life;
     if (life != null) life += bucket.life_used;
@@ -69,13 +70,28 @@ function describe(row) {
   ]);
 }
 
-// A level for each bucket, and no line across a gap. The fill is closed along `floor`.
-function steps(rows, key, floor) {
+// The points of each stretch without a gap. A figure is one level, or its start and its end.
+function runsOf(rows, key) {
   const runs = [];
   for (const row of rows.filter((each) => each[key] != null)) {
     if (runs.at(-1)?.at(-1)[0] !== row.from) runs.push([]);
-    runs.at(-1).push([row.from, row[key]], [row.to, row[key]]);
+    const levels = [row[key]].flat();
+    runs.at(-1).push([row.from, levels[0]], [row.to, levels.at(-1)]);
   }
+  return runs;
+}
+
+// A dot on the highest point of each stretch that is too narrow to be seen as a line.
+function dots(rows, key) {
+  const narrowMs = (4 * (shown.to - shown.from)) / chart.clientWidth;
+  const narrow = runsOf(rows, key).filter((run) => run.at(-1)[0] - run[0][0] < narrowMs);
+  const tops = narrow.map((run) => run.reduce((top, point) => (point[1] > top[1] ? point : top)));
+  return { ...line(tops.map(([ms, y]) => [Math.max(ms, shown.from), y])), name: `${key} alone`, mode: "markers", marker: { color: COLOURS.blue, size: 4 }, cliponaxis: false };
+}
+
+// No line across a gap. The fill is closed along `floor`.
+function steps(rows, key, floor) {
+  const runs = runsOf(rows, key);
   const closed = (run) => (floor == null ? run : [[run[0][0], floor], ...run, [run.at(-1)[0], floor]]);
   return line(runs.flatMap((run) => [...closed(run), [run.at(-1)[0], null]]));
 }
@@ -91,6 +107,7 @@ function panelsOf(trend, rows) {
       { ...steps(rows, peak, floor), fill: "toself", fillcolor: COLOURS.pale, line: { width: 0 } },
       { ...steps(rows, peak), name: peak, line: { color: COLOURS.blue, width: 1.5 } },
       { ...steps(rows, mean), name: mean, line: { color: COLOURS.ink, width: 1 } },
+      dots(rows, peak),
     ];
     const range = rangeOf(values, limits, floor);
     const beyond = limits.every((limit) => limit.value > range[1]) && limits[0];
@@ -104,11 +121,12 @@ function panelsOf(trend, rows) {
   if (rows[0]?.life) {
     const [low, high] = [rows[0].life[0], rows.at(-1).life[1]];
     const margin = Math.max((high - low) / 10, 0.001);
-    const trace = { ...line(rows.flatMap((row) => [[row.from, row.life[0]], [row.to, row.life[1]]])), name: "life", line: { color: COLOURS.blue, width: 1.5 } };
+    const trace = { ...steps(rows, "life"), name: "life", line: { color: COLOURS.blue, width: 1.5 } };
     const limits = [{ title: "Rated life", value: 100, unit: "%", level: "critical" }];
-    panels.push({ title: "Life used, %", heightPx: 80, limits, traces: [trace], range: [Math.max(low - margin, 0), high + margin] });
+    panels.push({ title: "Life used, %", heightPx: 80, limits, traces: [trace, dots(rows, "life")], range: [Math.max(low - margin, 0), high + margin] });
   }
-  const coverage = { ...steps(rows, "coverage", 0), fill: "toself", fillcolor: "#8fb4de", line: { width: 0 } };
+  // Its outline drops to nothing at a gap, however much narrower than a pixel that is.
+  const coverage = { ...steps(rows, "coverage", 0), fill: "toself", fillcolor: COLOURS.pale, line: { color: COLOURS.blue, width: 1 } };
   return [...panels, { title: "Time with data, %", heightPx: 40, traces: [coverage], range: [0, 105] }];
 }
 
