@@ -169,9 +169,7 @@ class Converter:
         if (at_motor or self._motion.side == "motor") and not drive.ratio > 0:
             raise InputError(f"{place}ratio", "is required for a motor-side signal")
         if at_motor and not 0 < drive.efficiency_percent <= 100:
-            cause = (
-                "a motor-side torque needs efficiency_percent, which the catalog does not give"
-            )
+            cause = "a motor-side torque needs efficiency_percent, which the catalog does not give"
             raise InputError(f"{place}figures", cause)
         if self.conversion.on_change and drive.max_gap_ns < _SHORTEST_HOLD_STEP_NS:
             raise InputError(f"{place}max_gap_s", "must be at least 0.1 for values sent on change")
