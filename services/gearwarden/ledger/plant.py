@@ -4,11 +4,12 @@ import datetime
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from gearwarden.ledger.alerting.alerts import SEVERITY_RANK, Alert
-from gearwarden.ledger.alerting.incidents import Incident, incidents_of
+from gearwarden.ledger.alerting.incidents import Incident, incidents_of, urgency
 from gearwarden.ledger.alerting.kinds import SILENCE, kind_of
 from gearwarden.ledger.notes import day_of
 from gearwarden.ledger.overview import Overview
@@ -32,6 +33,7 @@ class Status(NamedTuple):
     order: int
 
     @classmethod
+    @cache
     def of(cls, name: str, severity: str = "", *, seen: bool = False, tier: int = 2) -> "Status":
         return cls(tier, -SEVERITY_RANK.get(severity, -1), seen, STATUSES.index(name))
 
@@ -76,38 +78,82 @@ class Branch:
     children: list["Branch"] = field(default_factory=list)
 
 
+_Finding = tuple[Status, Incident | None, Alert | None]
+
+
+class _Machine(NamedTuple):
+    """What follows from the alerts of one machine, or of an axis that has none."""
+
+    alerts: list[Alert]
+    uninspected: frozenset[str]
+    incidents: list[Incident]
+    findings: dict[str, list[_Finding]]  # by axis, the worst first
+
+
+class _Ranked(NamedTuple):
+    urgency: tuple[Any, ...]
+    row: AxisRow
+    findings: Sequence[_Finding]
+
+
+_BY_URGENCY = attrgetter("urgency")
+
+
 class Plant:
-    def __init__(self, axes: Sequence[Overview], open_alerts: Iterable[Alert]) -> None:
+    rows: list[AxisRow]  # the most urgent first
+
+    def __init__(
+        self, axes: Sequence[Overview], open_alerts: Iterable[Alert], before: "Plant | None" = None
+    ) -> None:
+        """What has not changed since `before` is taken from it, and not worked out again."""
         self.axes = axes
         self.paths = {axis.id: path_of(axis.labels) for axis in axes}
         self.labels = {axis.id: axis.labels for axis in axes}
         waiting = {d.alert_id: _as_alert(d, axis) for axis in axes for d in axis.uninspected}
         self.uninspected = frozenset(waiting)
         self.alerts = waiting | {a.id: a for a in open_alerts if a.state != "pending"}
+        self._machines: dict[object, _Machine] = self._grouped(before._machines if before else {})
+        self._ranked: dict[str, _Ranked] = self._rank(before._ranked if before else {})
+        self._leaves: list[object] = [
+            (row.path, row.worst, row.statuses) for _, row, _ in self._ranked.values()
+        ]
+        self.rows = [each.row for each in sorted(self._ranked.values(), key=_BY_URGENCY)]
+        same = before and before._leaves == self._leaves
+        self.tree: Branch = before.tree if before and same else tree_of(self.rows)
+
+    def _grouped(self, known: dict[object, _Machine]) -> dict[object, _Machine]:
+        groups: dict[object, list[Alert]] = {}
+        for alert in self.alerts.values():
+            path = self.paths.get(alert.axis_id) or path_of(alert.labels)
+            groups.setdefault(path if path.machine else (path, alert.axis_id), []).append(alert)
+        machines = {}
+        for key, alerts in groups.items():
+            waiting, machine = self.uninspected.intersection(a.id for a in alerts), known.get(key)
+            if not machine or (machine.alerts, machine.uninspected) != (alerts, waiting):
+                incidents = incidents_of(alerts, self.paths, waiting)
+                machine = _Machine(alerts, waiting, incidents, _findings(incidents, waiting))
+            machines[key] = machine
+        return machines
+
+    def _rank(self, known: dict[str, _Ranked]) -> dict[str, _Ranked]:
+        found = {i: own for each in self._machines.values() for i, own in each.findings.items()}
+        ranked = {}
+        for axis in self.axes:
+            findings, old = found.get(axis.id, ()), known.get(axis.id)
+            if not old or old.row.axis is not axis or old.findings is not findings:
+                row = _row(axis, self.paths[axis.id], findings)
+                old = _Ranked(_urgency(row), row, findings)
+            ranked[axis.id] = old
+        return ranked
 
     @cached_property
     def incidents(self) -> list[Incident]:
-        return incidents_of(self.alerts.values(), self.paths, self.uninspected)
+        return sorted((i for each in self._machines.values() for i in each.incidents), key=urgency)
 
     @cached_property
     def incident_of(self) -> dict[str, Incident]:
         """By the id of any of its alerts."""
         return {alert.id: each for each in self.incidents for alert in each.alerts}
-
-    @cached_property
-    def rows(self) -> list[AxisRow]:
-        """The most urgent first."""
-        found: dict[str, list[tuple[Status, Incident | None, Alert | None]]] = {}
-        for incident in self.incidents:
-            for alert in incident.alerts:
-                for status in _statuses(alert, incident, waits=alert.id in self.uninspected):
-                    found.setdefault(alert.axis_id, []).append((status, incident, alert))
-        rows = (_row(axis, self.paths[axis.id], found.get(axis.id, [])) for axis in self.axes)
-        return sorted(rows, key=_urgency)
-
-    @cached_property
-    def tree(self) -> Branch:
-        return tree_of(self.rows)
 
     @cached_property
     def common_labels(self) -> list[tuple[str, str]]:
@@ -140,7 +186,11 @@ def next_planned(axis: Overview) -> Due | None:
         (axis.service_work, axis.service_due_on),
         ("Inspect before the warranty ends", covered_until),
     )
-    return min((Due(action, on) for action, on in dated if on), key=lambda d: d.on, default=None)
+    first = None
+    for action, on in dated:
+        if on and (not first or on < first.on):
+            first = Due(action, on)
+    return first
 
 
 def tree_of(rows: Sequence[AxisRow]) -> Branch:
@@ -228,9 +278,13 @@ def _statuses(alert: Alert, incident: Incident, *, waits: bool) -> Iterable[Stat
         yield Status.of("inspection", alert.severity, tier=1 if crashed else 2)
     if alert.state == "resolved" or kind in ("old_warranty", "system"):
         return
+    if alert.id in incident.echoes and alert.axis_id in incident.to_inspect:
+        return
     if crashed and kind in ("damage", "limit"):
         # Shelving keeps damage quiet, and does not make it good.
-        if alert.acknowledged_ns is None:
+        if alert.id in incident.echoes:
+            yield Status.of("limit", alert.severity, seen=True)
+        elif alert.acknowledged_ns is None:
             yield Status.of("damage", alert.severity, seen=seen, tier=0)
         elif alert.axis_id not in incident.to_inspect:
             yield Status.of("limit", alert.severity, seen=True)  # the overload goes on
@@ -242,14 +296,25 @@ def _statuses(alert: Alert, incident: Incident, *, waits: bool) -> Iterable[Stat
         yield Status.of("info", "info")
 
 
-def _row(
-    axis: Overview, path: Path, found: list[tuple[Status, Incident | None, Alert | None]]
-) -> AxisRow:
+def _findings(incidents: list[Incident], uninspected: frozenset[str]) -> dict[str, list[_Finding]]:
+    found: dict[str, list[_Finding]] = {}
+    for incident in incidents:
+        for alert in incident.alerts:
+            for status in _statuses(alert, incident, waits=alert.id in uninspected):
+                found.setdefault(alert.axis_id, []).append((status, incident, alert))
+    return {axis_id: sorted(own, key=_gravity) for axis_id, own in found.items()}
+
+
+def _gravity(finding: _Finding) -> tuple[Status, bool]:
+    status, _, alert = finding
+    return status, bool(alert and alert.rule == WARRANTY_AT_RISK)
+
+
+def _row(axis: Overview, path: Path, found: Sequence[_Finding]) -> AxisRow:
     if not axis.samples:
-        found = [*found, (_NO_DATA, None, None)]
+        found = sorted([*found, (_NO_DATA, None, None)], key=_gravity)
     if not found:
         return AxisRow(axis, path, _OK, ("ok",), None, next_planned(axis))
-    found.sort(key=lambda each: (each[0], bool(each[2] and each[2].rule == WARRANTY_AT_RISK)))
     worst, incident, alert = found[0]
     due = next_planned(axis)
     if incident and alert and (worst.name != "info" or not due):
@@ -261,7 +326,7 @@ def _row(
     return AxisRow(axis, path, worst, names, incident, due)
 
 
-def _urgency(row: AxisRow) -> tuple[Status, datetime.date, float, tuple[str, str]]:
+def _urgency(row: AxisRow) -> tuple[Any, ...]:
     due_on = row.due.on if row.due else datetime.date.max
     # Rounded, so that rows do not trade places on a screen with every frame.
-    return row.worst, due_on, -round(row.axis.life_used or 0, 3), as_counted(row.axis.id)
+    return *row.worst, due_on, -round(row.axis.life_used or 0, 3), *as_counted(row.axis.id)

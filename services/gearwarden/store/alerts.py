@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from gearwarden.ledger.alerting.alerts import Alert
 from gearwarden.ledger.stored import load_alert
+from gearwarden.store.aftermath import Aftermath
 from gearwarden.store.connection import Connection
 from gearwarden.store.keys import Shard
 
@@ -24,6 +25,10 @@ class Alerts:
     def __init__(self, connection: Connection) -> None:
         self._redis, self._keys = connection.redis, connection.keys
         self._find = self._redis.register_script(_FIND)
+        self._connection = connection
+
+    def aftermath(self, feed: str) -> Aftermath:
+        return Aftermath(self._connection, feed)
 
     async def find(self, alert_id: str) -> Alert | None:
         replies = await asyncio.gather(

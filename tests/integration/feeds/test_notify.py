@@ -16,6 +16,7 @@ from gearwarden.store.restore import restore
 from gearwarden.store.site_alerts import firing
 from gearwarden.wiring.api_server import run_servers
 from tests.support import manual
+from tests.support.collisions import STRAIN_WAVE, hard_work_nm
 from tests.support.installation import http_get
 from tests.support.mailboxes import LINK, MailServer, keep_on_loopback, routes_file
 from tests.support.plant import Plant
@@ -70,6 +71,44 @@ def test_routes_take_their_own_alerts_and_replay_none(plant, start):
     assert gist(ANN) == [("Warning:", "a"), ("Ended:", "a")]
     assert gist(BOB) == [("Critical:", "b")]
     assert f"{LINK}/axis?id=b" in server.to(BOB)[0].get_content().split()
+
+
+def test_the_mean_load_after_a_collision_is_mailed_only_if_it_is_news(plant, start, monkeypatch):
+    monkeypatch.setattr(notify, "_LOOK_AT_HELD_S", 0)
+
+    def work(axis_id, from_s, until_s, **how):
+        times_s = range(from_s, until_s)
+        plant.send(axis_id, times_s, 10, hard_work_nm(times_s, **how))
+        eventually(plant.is_delivered)
+
+    def mails(axis_id):
+        subjects = (mail["Subject"] for mail in server.to(ANN))
+        return [each.split()[2] for each in subjects if each.endswith(f" on {axis_id}")]
+
+    axis_ids = ("once", "twice", "unseen", "lasting")
+    with MailServer() as server:
+        stop = start(server, route := {"name": "all", "mail": ANN} | AT_ONCE)
+        for axis_id in axis_ids:
+            plant.register(axis_id, STRAIN_WAVE)
+            work(axis_id, 0, 615, crash_at_s=610)
+        for rule in ("shock", "momentary_torque"):
+            plant.acknowledge("twice", rule)
+        work("twice", 615, 630, crash_at_s=620)
+        # Its alerts are still open, so only the mean load tells of this second collision.
+        work("unseen", 615, 730, crash_at_s=700)
+        for axis_id in ("once", "lasting"):
+            work(axis_id, 615, 700)
+        raised = [e.event.alert for e in plant.entries() if e.event.alert.rule == "average_torque"]
+        assert {alert.axis_id for alert in raised} == {"once", "unseen", "lasting"}
+        assert mails("lasting") == ["Collision"]
+        stop()  # what is held outlives the worker
+        start(server, route)
+        work("once", 700, 1400)
+        work("lasting", 700, 1400, torque_nm=150)
+        eventually(lambda: mails("lasting")[1:])
+        plant.wear("last")
+        eventually(lambda: mails("last"))
+    assert [mails(each)[1:] for each in axis_ids] == [[], ["Collision"], *[["Overload:"]] * 2]
 
 
 def test_a_storm_is_one_mail_although_the_worker_that_gathered_it_stops(plant, start, monkeypatch):

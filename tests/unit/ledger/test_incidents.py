@@ -18,6 +18,7 @@ from gearwarden.messages.plant import tree_message
 from gearwarden.notify.digest import digest_of
 from gearwarden.notify.routes import Route
 from tests.support.axes import Watched, at, samples_at
+from tests.support.collisions import STRAIN_WAVE, hard_work_nm
 from tests.support.sizing import shipped
 
 ROBOT = {"site": "Ulm", "line": "4", "machine": "robot 2"}
@@ -25,9 +26,9 @@ ROBOT = {"site": "Ulm", "line": "4", "machine": "robot 2"}
 CRASH_NM, SHOCK_NM = 900, 500
 
 
-def axis(axis_id, labels=ROBOT, **details):
+def axis(axis_id, labels=ROBOT, model="RA-20EA-160", **details):
     watched = Watched()
-    stated = Axis(id=axis_id, model="RA-20EA-160", labels=labels, **details)
+    stated = Axis(id=axis_id, model=model, labels=labels, **details)
     watched.profile = Profile(shipped(), stated)
     watched.ledger = Ledger.opened(watched.profile, watched.now_ns)
     return watched.settle()
@@ -103,6 +104,57 @@ def test_damage_stays_one_item_under_one_id_until_each_axis_is_inspected():
     for each, left in ((j2, [["j3"]]), (j3, [])):
         record_service(each.ledger, ServiceRequest(kind="inspection"), "", at(200), shipped())
         assert [incident.to_inspect for incident in plant_of(j2, j3).incidents] == left
+
+
+def work(watched, from_s, until_s, **how):
+    times_s = range(from_s, until_s)
+    return watched.send(samples_at(times_s, 10, hard_work_nm(times_s, **how)))
+
+
+def after_a_collision(**how):
+    j2 = acknowledge(work(axis("j2", model=STRAIN_WAVE), 0, 630, crash_at_s=610, **how))
+    assert work(j2, 630, 700).alert("average_torque").state == "firing"
+    return j2
+
+
+def states(*axes):
+    plant = plant_of(*axes)
+    return [each.state for each in plant.incidents], plant.rows[0].statuses
+
+
+def test_the_mean_load_that_a_collision_lifts_does_not_make_it_new():
+    j2 = after_a_collision()
+    assert states(j2) == states(work(j2, 700, 1400)) == (["inspection"], ("inspection",))
+
+
+def test_a_second_collision_a_lasting_load_or_a_graver_alert_is_new():
+    for j2 in (
+        work(after_a_collision(), 700, 710, crash_at_s=705, crash_nm=250),
+        work(after_a_collision(), 700, 1400, torque_nm=150),
+        after_a_collision(crash_nm=360),  # only a warning
+    ):
+        assert states(j2) == (["new"], ("damage", "inspection"))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_plant_built_on_the_one_before_is_the_same_as_one_built_anew(seed):
+    chance, waiting = random.Random(seed), acknowledge(run(axis("p"), CRASH_NM))
+    patterns = [axis("p"), run(axis("p")), run(axis("p"), SHOCK_NM), waiting]
+    patterns = [(overview_of(each.status), alerts_of(each)) for each in patterns]
+    axes, alerts, plant = {}, {}, None
+    for _ in range(150):
+        own, (like, raised) = f"a{chance.randrange(9)}", chance.choice(patterns)
+        labels = chance.choice([{}, {"line": "1"}, {"machine": "m"}, {"machine": "n"}])
+        damage = [replace(d, alert_id=own + d.alert_id) for d in like.uninspected]
+        if chance.random() < 0.7:
+            axes[own] = replace(like, id=own, labels=labels, uninspected=damage)
+        if chance.random() < 0.5:
+            alerts[own] = [replace(a, id=own + a.id, axis_id=own) for a in raised]
+        if chance.random() < 0.1:
+            axes.pop(own, None)
+        given = list(axes.values()), [alert for each in alerts.values() for alert in each]
+        plant, anew = Plant(*given, plant), Plant(*given)
+        assert (plant.rows, plant.tree, plant.incidents) == (anew.rows, anew.tree, anew.incidents)
 
 
 def test_a_shelved_collision_is_still_damage():

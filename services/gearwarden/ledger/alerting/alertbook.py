@@ -198,8 +198,9 @@ class AlertBook:
             at_ns, timed = episode.since_ns, "ledger" not in check.spec.judges
             details = {"title": check.spec.title, "source": check.source, "unit": check.spec.unit}
             details |= _measured(episode)
+            of_window = "window" in check.spec.judges and "sample" not in check.spec.judges
         else:
-            spec = pack.consequences[rule]
+            spec, of_window = pack.consequences[rule], False
             timed = cause is not None and "ledger" not in cause.check.spec.judges
             reason = cause.episode.message if cause else self.notes.warranty_summary
             details = {
@@ -227,6 +228,7 @@ class AlertBook:
             rules_hash=pack.hash,
             catalog_hash=self.profile.catalog_hash,
             labels=axis.labels,
+            of_window=of_window,
             **cast(dict[str, Any], details),
         )
         return self._with_kind(alert)

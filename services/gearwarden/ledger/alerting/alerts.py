@@ -41,6 +41,7 @@ class Alert:
     handled_by: str = ""
     note: str = ""
     kind: AlertKind | None = None  # read it with `kind_of`
+    of_window: bool = False  # judged over ten minutes, so it may be an earlier overload's echo
 
 
 @dataclass(frozen=True)

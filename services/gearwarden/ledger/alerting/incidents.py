@@ -19,10 +19,11 @@ KINDS: tuple[AlertKind, ...] = ("damage", "system", "limit", "service", "data", 
 # Overloads of one machine's axes that are no further apart are one event.
 SAME_EVENT_NS = MINUTE_NS
 # Mean loads are judged over a window, so they tell of an overload this much later at most.
-_AFTERMATH_NS = (WINDOW_MINUTES + 1) * MINUTE_NS
+AFTERMATH_NS = (WINDOW_MINUTES + 1) * MINUTE_NS
 _SHOCK, _SHOCK_BUDGET = "shock", "shock_budget"
 _BEYOND_BELIEF = ("implausible_torque", "implausible_speed", "suspect_overload")
 _NO_LOADS = ("°C",)  # heat has a cause of its own
+_LIFTED_BY_A_STRIKE = ("Nm", "N", "%")
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +36,7 @@ class Incident:
     severity: str
     path: Path
     to_inspect: list[str]  # axes
+    echoes: frozenset[str] = frozenset()  # firing alerts that only repeat a handled overload
 
     @property
     def axis_ids(self) -> list[str]:
@@ -46,7 +48,8 @@ class Incident:
 
     @property
     def last_seen_ns(self) -> int:
-        return max(alert.last_seen_ns for alert in self._causes)
+        strikes = list(filter(is_strike, self.alerts))
+        return max(alert.last_seen_ns for alert in strikes or self._causes)
 
     @property
     def title(self) -> str:
@@ -113,19 +116,50 @@ def urgency(incident: Incident) -> tuple[bool, int, int, int, int, str]:
         STATES.index(incident.state),
         -SEVERITY_RANK[incident.severity],
         KINDS.index(incident.kind),
-        -incident.lead.raised_ns,
+        -(incident.last_seen_ns if wanting_damage else incident.lead.raised_ns),
         incident.id,
     )
 
 
+def is_strike(alert: Alert) -> bool:
+    return kind_of(alert) == "damage" and not alert.of_window
+
+
+def is_echo(alert: Alert, overload: Alert) -> bool:
+    """Whether it is no news to someone who knows of the overload: a mean load that has the
+    overload in its window, and is no more severe. A further strike always is."""
+    return (
+        is_strike(overload)
+        and kind_of(alert) in ("limit", "damage")
+        and not is_strike(alert)
+        and alert.axis_id == overload.axis_id
+        and alert.unit in _LIFTED_BY_A_STRIKE
+        and SEVERITY_RANK[alert.severity] <= SEVERITY_RANK[overload.severity]
+        and alert.raised_ns >= overload.last_seen_ns - SAME_EVENT_NS
+        and alert.last_seen_ns <= overload.last_seen_ns + AFTERMATH_NS
+    )
+
+
+def mark_of(alert: Alert) -> str:
+    """Its id, with how bad it was when someone saw it."""
+    return f"{alert.id}@{SEVERITY_RANK[alert.severity]}.{alert.occurrences}"
+
+
+def is_worse_than(mark: str, alert: Alert, *, by_strikes: bool) -> bool:
+    """A bare id stands for the alert however it is now."""
+    rank, _, strikes = mark.partition("@")[2].partition(".")
+    struck_again = by_strikes and kind_of(alert) == "damage" and strikes != str(alert.occurrences)
+    return "@" in mark and (rank != str(SEVERITY_RANK[alert.severity]) or struck_again)
+
+
 def _follows(alert: Alert, overloads: Sequence[Alert]) -> bool:
-    """Whether an overload of the same axis explains it."""
+    """Whether an overload of the same axis explains it. One that outlasts it has its own cause."""
     if alert.rule == _SHOCK_BUDGET:
         return True  # dated by the clock, and not by the telemetry
     of_load = kind_of(alert) == "limit" and alert.unit not in _NO_LOADS
     return (of_load or alert.rule in _BEYOND_BELIEF) and any(
         alert.raised_ns - each.raised_ns >= -SAME_EVENT_NS
-        and alert.raised_ns - each.last_seen_ns <= _AFTERMATH_NS
+        and alert.last_seen_ns - each.last_seen_ns <= AFTERMATH_NS
         for each in overloads
     )
 
@@ -154,7 +188,9 @@ def _same_events(of_axes: list[list[Alert]]) -> list[list[Alert]]:
 def _incident(
     kind: AlertKind, alerts: list[Alert], path: Path, uninspected: frozenset[str]
 ) -> Incident:
-    states = {alert.state for alert in alerts}
+    causes = [alert for alert in alerts if kind_of(alert) == kind]
+    echoes = _echoes(alerts, causes, uninspected) if kind == "damage" else frozenset[str]()
+    states = {alert.state for alert in alerts if alert.id not in echoes}
     to_inspect = sorted({alert.axis_id for alert in alerts if alert.id in uninspected})
     state: IncidentState = "closed"
     if "firing" in states:
@@ -164,12 +200,12 @@ def _incident(
     elif states & {"acknowledged", "shelved"}:
         state = "acknowledged" if "acknowledged" in states else "shelved"
     standing = [a for a in alerts if a.state != "resolved" or a.id in uninspected] or alerts
-    causes = [alert for alert in alerts if kind_of(alert) == kind]
     # What is new must not hide behind what somebody has already seen.
     lead = min(
         causes,
         key=lambda a: (
             a.rule == WARRANTY_AT_RISK,
+            a.id in echoes,
             a.state != "firing",
             -SEVERITY_RANK[a.severity],
             -a.utilisation,
@@ -185,4 +221,19 @@ def _incident(
         severity=max((alert.severity for alert in standing), key=SEVERITY_RANK.__getitem__),
         path=path,
         to_inspect=to_inspect,
+        echoes=echoes,
+    )
+
+
+def _echoes(
+    alerts: list[Alert], overloads: list[Alert], uninspected: frozenset[str]
+) -> frozenset[str]:
+    handled = [
+        each
+        for each in overloads
+        if each.state in ("acknowledged", "shelved") or each.id in uninspected
+        if each.state != "firing"
+    ]
+    return frozenset(
+        a.id for a in alerts if a.state == "firing" and any(is_echo(a, each) for each in handled)
     )
