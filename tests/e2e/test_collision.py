@@ -14,8 +14,8 @@ from tests.support.waiting import eventually
 PLANNER = "planner@plant.example"
 
 
-def crash(server, **peaks_nm):
-    start_ns = (int(time.time()) - 5) * 10**9
+def crash(server, ago_s=5, **peaks_nm):
+    start_ns = (int(time.time()) - ago_s) * 10**9
     frame = {"start_time_ns": start_ns, "period_ns": 10**9, "speed_rpm": [10] * 4}
     server.publish([(i, frame | {"torque_nm": [100, nm, 100, 100]}) for i, nm in peaks_nm.items()])
 
@@ -111,3 +111,17 @@ def test_incidents_are_ticked_together_on_a_phone_while_more_arrive(tab, live):
     rows.last.get_by_role("link").first.click()
     expect(tab.locator(".handled-by").first).to_contain_text("Gripper jammed")
     require_fit()
+
+
+def test_a_tick_does_not_take_in_an_axis_that_joins_its_incident_afterwards(tab, live):
+    labels = {"line": unique("line"), "machine": "Robot 2"}
+    first, second = (live.register(unique("j"), labels=labels) for _ in range(2))
+    aside(crash, live, 7, **{first: 500})
+    tab.goto(f"/incidents?line={labels['line']}")
+    row = tab.locator("#incident-list tbody tr")
+    row.get_by_role("checkbox").check()
+    aside(crash, live, **{second: 500})
+    expect(row).to_contain_text(second)
+    tab.get_by_role("button", name="Acknowledge").click()
+    expect(tab.locator("#done")).to_contain_text("An inspection is now due on 1 axis")
+    expect(row).to_contain_text("New, warning")

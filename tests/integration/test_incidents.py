@@ -3,13 +3,17 @@
 import asyncio
 import os
 import time
+from dataclasses import replace
 from unittest import mock
 from urllib.parse import parse_qs, urlsplit
 
 import grpc
 import pytest
 
+from gearwarden.api.calls import Context
+from gearwarden.api.handling import acknowledge_incidents
 from gearwarden.cli import client
+from gearwarden.ledger.alerting.alerts import SEVERITY_RANK
 from gearwarden.monitor.site_rules import SOURCE_STALLED
 from gearwarden.store.site_alerts import SiteAlerts
 from gearwarden.v1 import alerts_pb2, history_pb2
@@ -17,6 +21,7 @@ from gearwarden.v1 import plant_pb2 as pb
 from gearwarden.v1.plant_pb2_grpc import PlantServiceStub
 from gearwarden.web.server import http_server
 from tests.support import http, manual
+from tests.support.collisions import STRAIN_WAVE, hard_work_nm
 from tests.support.installation import http_get, unique
 from tests.support.pages import MARKUP
 from tests.support.plant import Plant
@@ -35,9 +40,12 @@ class Line:
         self.plant.register(axis_id := f"{self.name}.{name}", labels=labels, **details)
         if peak_nm:
             self.plant.send(axis_id, range(4), 10, [100, peak_nm, 100, 100])
-        # Any write through the API ends the server's shared reading.
-        self.server.register(axis_id)
+        self.expire()
         return axis_id
+
+    def expire(self):
+        """Any write through the API ends the server's shared reading."""
+        self.stub.AcknowledgeIncidents(pb.AcknowledgeIncidentsRequest(alert_ids=["none"]))
 
     def incidents(self, **request):
         return self.stub.ListIncidents(pb.ListIncidentsRequest(place=self.place, **request))
@@ -128,6 +136,78 @@ def test_a_form_acknowledges_only_what_its_reader_has_seen(line):
     assert "must be acknowledged first" in refused.page.words
 
 
+def test_a_form_leaves_what_has_struck_again_or_got_worse_since(line):
+    struck, worn = line.add("j2", "r1", 500), line.add("worn", "r2", life_used_before=0.9)
+    line.add("same", "r3", 500)
+    page = line.page("/incidents/all")
+    assert sorted(listed(page)) == ["j2", "same"]
+    line.plant.send(struck, range(100, 104), 10, [100, 600, 100, 100])
+    line.plant.wear(worn, 1.2, labels={"line": line.name, "machine": "r2"})
+    done = line.post("acknowledge", *ticks(page)).headers["Location"]
+    assert done == "/incidents?acknowledged=1&to_inspect=1&worse=2"
+    assert line.states() == [("damage", "new"), ("damage", "inspection"), ("service", "new")]
+    words = line.page("/incidents", acknowledged=0, worse=2).words
+    assert "2 incidents got worse or struck again" in words
+    assert "Latest overload" in words
+    assert "Nothing was changed" not in words
+
+
+def test_the_inspection_also_ends_the_mean_load_that_the_collision_lifted(line):
+    axis_id = line.add("j2", peak_nm=0, model=STRAIN_WAVE)
+    line.plant.send(axis_id, range(630), 10, hard_work_nm(range(630), crash_at_s=610))
+    line.expire()
+    line.post("acknowledge", *ticks(line.page("/incidents")))
+    line.plant.send(axis_id, range(630, 700), 10, hard_work_nm(range(630, 700)))
+    line.expire()
+    [incident] = line.incidents().incidents
+    assert "Caused by the overload" in line.page("/incidents", id=incident.id).words
+    assert line.post("inspect", *ticks(line.page("/incidents"))).status == 303
+    assert line.states() == [("damage", "acknowledged")]
+
+
+def test_an_inspection_is_not_recorded_for_an_axis_that_its_page_did_not_show(line):
+    line.add("j2", "r1", 500)
+    line.post("acknowledge", *ticks(line.page("/incidents")))
+    [seen] = ticks(line.page("/incidents"))
+    line.add("j3", "r1", 500)
+    line.post("acknowledge", *ticks(line.page("/incidents")))
+    assert "more alerts than your page showed" in line.post("inspect", seen).page.words
+    assert len(line.incidents().incidents[0].to_inspect) == 2
+
+
+def test_axes_are_acknowledged_together_with_their_history_kept_though_one_is_written_between(
+    plant, monkeypatch
+):
+    plant.call(plant.store.rules.load())
+    for axis_id in "abc":
+        plant.register(axis_id, labels={"upkeep": '","upkeep":{'})
+        plant.send(axis_id, range(20_000), 10, [100] * 19_998 + [500, 100])
+    ledgers, write = plant.store.ledgers, plant.store.ledgers.write
+
+    def histories():
+        held = plant.call(ledgers.read("abc", history=True))
+        return {(i, k): v for i in held for k, v in held[i].items() if k.startswith("history")}
+
+    async def after_another(writes):
+        monkeypatch.setattr(ledgers, "write", write)
+        await asyncio.to_thread(plant.shelve, "b", "shock")
+        return await write(writes)
+
+    before, found = histories(), plant.call(plant.store.plant.read()).incidents
+    ids = [each.id for each in found if each.kind == "damage"]
+    monkeypatch.setattr(ledgers, "write", after_another)
+    request = pb.AcknowledgeIncidentsRequest(ids=ids)
+    handled = plant.call(acknowledge_incidents(Context(plant.store), request)).handled
+    assert (handled.incident_count, handled.to_inspect) == (3, ["a", "b", "c"])
+    assert histories() == before != {}
+    plant.store.plant.expire()
+    whole = {each.id: each for each in plant.call(ledgers.overviews())}
+    for each in plant.call(plant.store.plant.read()).axes:
+        assert each.uninspected
+        assert each == replace(whole.pop(each.id), upkeep=None)
+    assert not whole
+
+
 def test_the_released_form_leaves_an_inspection_which_an_exclusion_voids(line):
     axis_id = line.add("j2", peak_nm=500)
     [incident] = line.incidents().incidents
@@ -156,6 +236,14 @@ def test_a_used_fleets_warranties_are_counted_on_the_pages_and_kept_in_the_feed(
     )
     fed = [e.event for e in line.plant.entries() if e.event.alert.axis_id.startswith(line.name)]
     assert [(event.kind, event.alert.rule) for event in fed] == [("fired", "warranty_ended")] * 3
+    worn = line.add("worn", life_used_before=0.9)
+    request = alerts_pb2.WatchAlertsRequest(filter=wanted, without_old_warranties=True)
+    stream = line.server.alerts.WatchAlerts(request, timeout=60)
+    assert next(stream).alert.axis_id == worn
+    line.add("old", delivered="2015-01-01")
+    struck = line.add("struck", peak_nm=500)
+    assert next(stream).alert.axis_id == struck
+    stream.cancel()
 
 
 def test_an_axis_that_moves_takes_its_incident_along(line):
@@ -173,10 +261,12 @@ def test_a_stalled_source_is_an_incident_of_no_axis(plant, installation):
     plant.register("j1")
     stalled = SOURCE_STALLED.alert("Nothing has come.", {"source": "mqtt"})
     plant.call(SiteAlerts(plant.store.connection).fire(stalled))
-    plant.start(serve())
+    stop = plant.start(serve())  # nothing else holds on to the task
     eventually(lambda: "Gearwarden itself needs attention" in http_get(installation.url)[1])
     assert not ticks(http.get(installation, "/incidents", without="line").page)
-    assert ticks(http.get(installation, "/incidents").page) == [stalled.id]
+    assert ticks(http.get(installation, "/incidents").page) == [
+        f"{stalled.id}@{SEVERITY_RANK[stalled.severity]}.1"
+    ]
     form = {"do": "acknowledge", "alerts": stalled.id, "by": "Mina"}
     assert (
         "acknowledged=1"
@@ -186,6 +276,7 @@ def test_a_stalled_source_is_an_incident_of_no_axis(plant, installation):
     assert "See the state of each source" in words
     assert "Mina" in words
     assert "needs attention" not in http.get(installation, "/").page.words
+    stop()
 
 
 def test_the_commands_list_shelve_and_acknowledge(line, capsys):

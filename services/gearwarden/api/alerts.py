@@ -68,12 +68,17 @@ async def watch_alerts(
     context: Context, request: pb.WatchAlertsRequest
 ) -> AsyncIterator[pb.WatchAlertsResponse | Quiet]:
     outbox, standing = context.store.outbox, list[Alert]()
+
+    def is_wanted(alert: Alert) -> bool:
+        is_old = request.without_old_warranties and kind_of(alert) == "old_warranty"
+        return not is_old and passes(alert, request.filter)
+
     if request.cursor:
         cursor = Cursor.parse(request.cursor)
         await outbox.require_kept(cursor)
     else:
         cursor, standing = await outbox.now(with_open_alerts=not request.only_new)
-    standing = [a for a in standing if a.state != "pending" and passes(a, request.filter)]
+    standing = [a for a in standing if a.state != "pending" and is_wanted(a)]
     yield Quiet("" if standing else str(cursor))
     for number, alert in enumerate(sorted(standing, key=urgency), 1):
         # Resuming from the middle of these would miss the rest of them.
@@ -82,7 +87,7 @@ async def watch_alerts(
         entries = await outbox.read(cursor, wait_s=15)
         for entry in entries:
             cursor = entry.cursor
-            if passes(entry.event.alert, request.filter):
+            if is_wanted(entry.event.alert):
                 yield _news(entry.event.alert, entry.event.kind, str(cursor))
         if not entries:
             yield Quiet(str(cursor))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from gearwarden.api import incidents
+from gearwarden.api import handling, incidents
 from gearwarden.api.calls import Context, calls_of
 from gearwarden.api.incidents import require_among, words_in
 from gearwarden.ledger.places import ANYWHERE, lies_in
@@ -77,7 +77,7 @@ CALLS = calls_of(
         "GetIncident": incidents.get_incident,
     },
     write={
-        "AcknowledgeIncidents": incidents.acknowledge_incidents,
-        "ShelveIncidents": incidents.shelve_incidents,
+        "AcknowledgeIncidents": handling.acknowledge_incidents,
+        "ShelveIncidents": handling.shelve_incidents,
     },
 )

@@ -129,7 +129,7 @@ def ack(ids: Any, every: bool, note: str, by: str, as_json: bool, **wanted: Any)
         if every:
             listing = _asked(**wanted)
             listing.states[:], listing.with_new_alert_ids, listing.page_size = ["new"], True, 1
-            request.alert_ids[:] = stub.ListIncidents(listing, timeout=TIMEOUT_S).new_alert_ids
+            request.alert_ids[:] = stub.ListIncidents(listing, timeout=TIMEOUT_S).new_alert_marks
         if ids or request.alert_ids:
             reply = stub.AcknowledgeIncidents(request, timeout=_BULK_TIMEOUT_S)
     _report("Acknowledged", reply, as_json)
@@ -156,6 +156,8 @@ def _report(verb: str, reply: Any, as_json: bool) -> None:
         print_json(reply)
     else:
         say(f"{verb} {handled.incident_count:,} incident{'s' * (handled.incident_count != 1)}.")
+    if handled.worse_count and not as_json:
+        say(f"Left as new, having got worse meanwhile: {handled.worse_count:,}.")
     if handled.to_inspect and not as_json:
         say(f"An inspection is due on {', '.join(handled.to_inspect)}.")
         say("Record each with: gearwarden axes service ID inspection")

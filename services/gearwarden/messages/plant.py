@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from gearwarden.errors import InputError
 from gearwarden.ledger.alerting.alerts import Alert
-from gearwarden.ledger.alerting.incidents import Incident
+from gearwarden.ledger.alerting.incidents import Incident, mark_of
 from gearwarden.ledger.places import LEVELS, Place, as_counted
 from gearwarden.ledger.plant import INSPECT, AxisRow, Branch, Status
 from gearwarden.messages.alerts import alert_message, severity_of
@@ -133,4 +133,6 @@ def incident_message(incident: Incident, resolved: Mapping[str, Alert]) -> pb.In
         last_seen_at=timestamp(incident.last_seen_ns),
         alerts=map(alert_message, alerts),
         worst_axis_id=lead.axis_id,
+        alert_marks=map(mark_of, alerts),
+        echo_ids=sorted(incident.echoes),
     )

@@ -384,10 +384,13 @@ class WatchAlertsRequest(_message.Message):
     FILTER_FIELD_NUMBER: _builtins.int
     CURSOR_FIELD_NUMBER: _builtins.int
     ONLY_NEW_FIELD_NUMBER: _builtins.int
+    WITHOUT_OLD_WARRANTIES_FIELD_NUMBER: _builtins.int
     cursor: _builtins.str
     """Resumes after the message that carried it, with nothing missed and nothing repeated."""
     only_new: _builtins.bool
     """Leaves out the alerts that are already open."""
+    without_old_warranties: _builtins.bool
+    """Leaves out the warranties that had ended long before their axes were added."""
     @_builtins.property
     def filter(self) -> Global___AlertFilter:
         """Everything, if left out."""
@@ -398,10 +401,11 @@ class WatchAlertsRequest(_message.Message):
         filter: Global___AlertFilter | None = ...,
         cursor: _builtins.str = ...,
         only_new: _builtins.bool = ...,
+        without_old_warranties: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cursor", b"cursor", "filter", b"filter", "only_new", b"only_new"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cursor", b"cursor", "filter", b"filter", "only_new", b"only_new", "without_old_warranties", b"without_old_warranties"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

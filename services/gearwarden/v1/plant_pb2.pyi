@@ -472,6 +472,8 @@ class Incident(_message.Message):
     LAST_SEEN_AT_FIELD_NUMBER: _builtins.int
     ALERTS_FIELD_NUMBER: _builtins.int
     WORST_AXIS_ID_FIELD_NUMBER: _builtins.int
+    ALERT_MARKS_FIELD_NUMBER: _builtins.int
+    ECHO_IDS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """That of its first alert. The id of any of its alerts finds it too."""
     kind: _builtins.str
@@ -514,6 +516,14 @@ class Incident(_message.Message):
     def alerts(self) -> _containers.RepeatedCompositeFieldContainer[_alerts_pb2.Alert]:
         """With those that have resolved and wait for an inspection."""
 
+    @_builtins.property
+    def alert_marks(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """A mark for each alert: its id, with how bad it now is. See `AcknowledgeIncidentsRequest`."""
+
+    @_builtins.property
+    def echo_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Firing alerts that only repeat an overload which has been handled, and so do not make it new."""
+
     def __init__(
         self,
         *,
@@ -531,10 +541,12 @@ class Incident(_message.Message):
         last_seen_at: _timestamp_pb2.Timestamp | None = ...,
         alerts: _abc.Iterable[_alerts_pb2.Alert] | None = ...,
         worst_axis_id: _builtins.str = ...,
+        alert_marks: _abc.Iterable[_builtins.str] | None = ...,
+        echo_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["began_at", b"began_at", "last_seen_at", b"last_seen_at", "place", b"place"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "alerts", b"alerts", "axis_ids", b"axis_ids", "began_at", b"began_at", "id", b"id", "kind", b"kind", "last_seen_at", b"last_seen_at", "message", b"message", "place", b"place", "severity", b"severity", "state", b"state", "title", b"title", "to_inspect", b"to_inspect", "worst_axis_id", b"worst_axis_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "alert_marks", b"alert_marks", "alerts", b"alerts", "axis_ids", b"axis_ids", "began_at", b"began_at", "echo_ids", b"echo_ids", "id", b"id", "kind", b"kind", "last_seen_at", b"last_seen_at", "message", b"message", "place", b"place", "severity", b"severity", "state", b"state", "title", b"title", "to_inspect", b"to_inspect", "worst_axis_id", b"worst_axis_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -565,7 +577,7 @@ class ListIncidentsRequest(_message.Message):
     page_token: _builtins.str
     """From the previous page."""
     with_new_alert_ids: _builtins.bool
-    """Also gives `new_alert_ids`."""
+    """Also gives `new_alert_ids` and `new_alert_marks`."""
     @_builtins.property
     def place(self) -> Global___PlantPlace:
         """The whole plant, if left out."""
@@ -661,6 +673,7 @@ class ListIncidentsResponse(_message.Message):
     KIND_COUNTS_FIELD_NUMBER: _builtins.int
     OLD_WARRANTIES_FIELD_NUMBER: _builtins.int
     NEW_ALERT_IDS_FIELD_NUMBER: _builtins.int
+    NEW_ALERT_MARKS_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     """Empty on the last page."""
     total_count: _builtins.int
@@ -683,6 +696,10 @@ class ListIncidentsResponse(_message.Message):
     def new_alert_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The firing alerts on all the pages, to acknowledge these and no later ones."""
 
+    @_builtins.property
+    def new_alert_marks(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The marks of the same alerts."""
+
     def __init__(
         self,
         *,
@@ -693,10 +710,11 @@ class ListIncidentsResponse(_message.Message):
         kind_counts: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
         old_warranties: _builtins.int = ...,
         new_alert_ids: _abc.Iterable[_builtins.str] | None = ...,
+        new_alert_marks: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["incidents", b"incidents", "kind_counts", b"kind_counts", "new_alert_ids", b"new_alert_ids", "next_page_token", b"next_page_token", "old_warranties", b"old_warranties", "state_counts", b"state_counts", "total_count", b"total_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["incidents", b"incidents", "kind_counts", b"kind_counts", "new_alert_ids", b"new_alert_ids", "new_alert_marks", b"new_alert_marks", "next_page_token", b"next_page_token", "old_warranties", b"old_warranties", "state_counts", b"state_counts", "total_count", b"total_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -768,7 +786,9 @@ class AcknowledgeIncidentsRequest(_message.Message):
 
     @_builtins.property
     def alert_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Single alerts: those that a person has seen, though more may have joined them since."""
+        """Single alerts: those that a person has seen, though more may have joined them since. Given
+        by its mark, an alert is left as it is if it has got worse or has struck again.
+        """
 
     def __init__(
         self,
@@ -831,7 +851,7 @@ class ShelveIncidentsRequest(_message.Message):
 
     @_builtins.property
     def alert_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Single alerts."""
+        """Single alerts. Given by its mark, an alert is left as it is if it has got worse."""
 
     @_builtins.property
     def until(self) -> _timestamp_pb2.Timestamp:
@@ -908,10 +928,13 @@ class HandledIncidents(_message.Message):
     ALERT_COUNT_FIELD_NUMBER: _builtins.int
     TO_INSPECT_FIELD_NUMBER: _builtins.int
     REFUSED_FIELD_NUMBER: _builtins.int
+    WORSE_COUNT_FIELD_NUMBER: _builtins.int
     incident_count: _builtins.int
     """Those with an alert that was changed."""
     alert_count: _builtins.int
     """The alerts that were changed."""
+    worse_count: _builtins.int
+    """The incidents with an alert that was left as it is, being worse than its mark."""
     @_builtins.property
     def to_inspect(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The axes of those alerts that now wait for an inspection."""
@@ -927,10 +950,11 @@ class HandledIncidents(_message.Message):
         alert_count: _builtins.int = ...,
         to_inspect: _abc.Iterable[_builtins.str] | None = ...,
         refused: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        worse_count: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alert_count", b"alert_count", "incident_count", b"incident_count", "refused", b"refused", "to_inspect", b"to_inspect"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alert_count", b"alert_count", "incident_count", b"incident_count", "refused", b"refused", "to_inspect", b"to_inspect", "worse_count", b"worse_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,11 +1,14 @@
 """The plant: its tree, and its axes with the most urgent first."""
 
 import asyncio
+import datetime
+import time
 from typing import Any
 
 from aiohttp import web
 
 from gearwarden.api.plant import chosen_rows
+from gearwarden.ledger.notes import day_of
 from gearwarden.ledger.places import LEVELS
 from gearwarden.reports.spreadsheets import fleet_csv
 from gearwarden.v1 import plant_pb2 as pb
@@ -15,6 +18,7 @@ from gearwarden.web.state import STORE
 AXES_IN_PAGE = 50
 # A first click on these puts the highest value first, as it is the worst.
 _HIGHEST_FIRST = ("life", "temperature")
+_FAR_OFF = datetime.timedelta(days=3653)
 
 routes = web.RouteTableDef()
 
@@ -35,6 +39,7 @@ async def fleet(request: web.Request) -> web.Response:
         paging=paging,
         wanted=wanted,
         trail=_trail(reply.tree, asked.place),
+        far_off=str(day_of(time.time_ns()) + _FAR_OFF),
         highest_first=_HIGHEST_FIRST,
         unregistered=sorted(await request.app[STORE].presence.unregistered()),
         monitored=await pages.is_monitored(request),

@@ -28,7 +28,7 @@ _TABS = {
     "acknowledged": ("Acknowledged", ("acknowledged",)),
     "shelved": ("Shelved", ("shelved",)),
 }
-_OUTCOMES = ("acknowledged", "shelved", "inspected", "to_inspect")
+_OUTCOMES = ("acknowledged", "shelved", "inspected", "to_inspect", "worse")
 
 routes = web.RouteTableDef()
 
@@ -57,7 +57,8 @@ async def incidents(request: web.Request) -> web.Response:
 async def choose_all(request: web.Request) -> web.Response:
     """Its form names each alert, so that none is acknowledged that comes while it is open."""
     wanted, asked = _asked(request)
-    asked.states[:], asked.with_new_alert_ids, asked.page_size = ["new"], True, 1
+    asked.states[:], asked.with_new_alert_ids = ["new"], True
+    asked.page_size = INCIDENTS_IN_PAGE  # overloads come first, and are named
     reply = await call(request, "ListIncidents", asked)
     return page(request, "incidents_all.html", listed=reply, wanted=wanted)
 
@@ -87,7 +88,7 @@ def _asked(request: web.Request) -> tuple[dict[str, Any], pb.ListIncidentsReques
 async def handle(request: web.Request) -> web.Response:
     posted: Any = await pages.posted(request)
     form = pages.texts_of(posted)
-    # Each incident comes as the ids of the alerts that its reader has seen.
+    # Each incident comes as the marks of the alerts that its reader has seen.
     ticked, axis_ids = (
         [each for each in posted.getall(name, []) if isinstance(each, str) and each.strip()]
         for name in ("alerts", "axis")
@@ -131,6 +132,8 @@ async def _change(request: web.Request, form: Mapping[str, str], ids: list[str])
         done = {"shelved": reply.handled.incident_count}
     else:
         raise InputError("hours", "choose to acknowledge, or how long to shelve")
+    if reply.handled.worse_count:
+        done["worse"] = reply.handled.worse_count
     if refused := sorted(reply.handled.refused.items()):
         causes = "; ".join(f"{axis_id}: {cause}" for axis_id, cause in refused[:10])
         raise ConflictError("", f"all is done but for {len(refused):,} of the axes. {causes}")
@@ -142,19 +145,31 @@ async def _record_inspections(
 ) -> int:
     """Of the chosen axes, or else of all that wait. Each incident is checked first."""
     waiting: dict[str, None] = {}
-    for ids in ticked:
-        asked = pb.GetIncidentRequest(id=ids.split()[0])
+    echoes: list[tuple[str, str]] = []
+    for marks in ticked:
+        seen = [mark.partition("@")[0] for mark in marks.split()]
+        asked = pb.GetIncidentRequest(id=seen[0])
         incident = (await call(request, "GetIncident", asked)).incident
-        if incident.state != "inspection":
-            cause = (
-                "must be acknowledged first" if incident.state == "new" else "needs no inspection"
-            )
+        unseen = {alert.id for alert in incident.alerts} - {*seen, *incident.echo_ids}
+        if incident.state != "inspection" or unseen:
+            cause = {
+                "new": "must be acknowledged first",
+                "inspection": "has more alerts than your page showed",
+            }.get(incident.state, "needs no inspection")
             where = ", ".join(incident.axis_ids[:6]) or "Gearwarden"
             raise ConflictError("", f"“{incident.title}” on {where} {cause}. Nothing was recorded.")
         waiting |= dict.fromkeys(incident.to_inspect)
+        echoes += [
+            (alert.axis_id, mark)
+            for alert, mark in zip(incident.alerts, incident.alert_marks, strict=True)
+            if alert.id in incident.echo_ids
+        ]
     axis_ids = [each for each in waiting if chosen is None or each in chosen]
     if not axis_ids:
         raise InputError("axis", "tick the axes that you have inspected")
+    # Or they would be a new incident once the overload that explains them has gone.
+    if with_it := [mark for axis_id, mark in echoes if axis_id in axis_ids]:
+        await _change(request, {**form, "do": "acknowledge"}, with_it)
     for axis_id in axis_ids:
         work = RecordServiceRequest(
             axis_id=axis_id, kind="inspection", note=form.get("note", ""), by=form.get("by", "")

@@ -1,7 +1,7 @@
 // Keeps each [data-live] region as the server would render it now: every `data-every-s` seconds,
 // and at once on an alert event if it has `data-on-alert`. It says so loudly when it cannot.
 
-const EVENTS = "/api/v1/AlertsService/WatchAlerts?only_new=true";
+const EVENTS = "/api/v1/AlertsService/WatchAlerts?only_new=true&without_old_warranties=true";
 const LEAST_PAUSE_MS = 1000;
 const PATIENCE_MS = 15000;
 
@@ -31,6 +31,8 @@ function morph(old, fresh) {
     return;
   }
   if (old.localName === "select" && old === document.activeElement) return;
+  // A tick stands for what was shown when it was made, and not for what has joined that since.
+  if (old.type === "checkbox" && old.checked) fresh.value = old.value;
   if (old.localName !== "details") {
     for (const name of old.getAttributeNames()) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
     for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
