@@ -94,7 +94,7 @@ class Monitor:
         self._uncommitted = Batch()
         self._overshoots: dict[TopicPartition, int] = {}  # the surveys in a row that saw one
         self._partition_counts: dict[str, int] = {}
-        self._busy, self._committing = asyncio.Lock(), asyncio.Lock()
+        self._busy, self._committing = asyncio.Lock(), self._consumer.committing
         self._commit_refused = self._stopping = False
         self._counting: asyncio.Future[None] | None = None
         app.topics.add(app.topic(*topics or [settings.telemetry_topic], acks=False, internal=False))

@@ -69,6 +69,7 @@ class BatchConsumer(SteeredConsumer):
         self.positions: dict[TopicPartition, int] = {}  # the next offset to fetch
         self.committed: dict[TopicPartition, int] = {}
         self.epoch = 0
+        self.committing = asyncio.Lock()
         self.trouble = ""  # why it cannot fetch
         self._placed_in: object | None = None  # the membership that the positions belong to
         self._ends: dict[TopicPartition, int | None] = {}
@@ -208,7 +209,11 @@ class BatchConsumer(SteeredConsumer):
 
     async def _take_place(self) -> None:
         await asyncio.sleep(0.2 if self.trouble else 0.01)
-        if (membership := self.membership) is None:
+        # A commit that is under way belongs to the old place, and to the Redis that had it.
+        # Later ones do nothing until there is a new place.
+        async with self.committing:
+            membership = self.membership
+        if membership is None:
             return
         self.epoch += 1
         overshot = set(self._overshot)
