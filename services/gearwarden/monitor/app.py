@@ -246,4 +246,5 @@ class Monitor:
         forgotten = any(each.committed is None and committed.get(p) for p, each in progress.items())
         if overshot or forgotten:
             self._overshoots = {}
+            self._consumer.log_changed = True
             self._consumer.lose_place(overshot)

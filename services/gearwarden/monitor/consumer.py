@@ -70,6 +70,7 @@ class BatchConsumer(SteeredConsumer):
         self.committed: dict[TopicPartition, int] = {}
         self.epoch = 0
         self.committing = asyncio.Lock()
+        self.log_changed = False  # Kafka may no longer have what was fetched from the old place
         self.trouble = ""  # why it cannot fetch
         self._placed_in: object | None = None  # the membership that the positions belong to
         self._ends: dict[TopicPartition, int | None] = {}
@@ -99,6 +100,7 @@ class BatchConsumer(SteeredConsumer):
     def lose_place(self, overshot: Set[TopicPartition] = frozenset()) -> None:
         self._placed_in = None
         self._overshot |= overshot
+        self.log_changed |= bool(overshot)
 
     async def commit_offsets(self, offsets: Mapping[TopicPartition, int]) -> bool:
         """A failure costs only a resend, so unlike Faust's own commit it does not end the app."""
@@ -215,7 +217,7 @@ class BatchConsumer(SteeredConsumer):
             membership = self.membership
         if membership is None:
             return
-        self.epoch += 1
+        self.epoch, self.log_changed = self.epoch + 1, False
         overshot = set(self._overshot)
         try:
             standings = await self.with_client(

@@ -32,7 +32,7 @@ class FlowConsumer(BatchConsumer):
         self.flow.follow(self.epoch)
 
     async def _take_place(self) -> None:
-        if self._overshot:  # Kafka may no longer have what waits here
+        if self.log_changed:
             await self.flow.drain()
         await super()._take_place()
 
