@@ -103,7 +103,7 @@ def test_right_sizing_is_withheld_and_then_agrees_with_the_trace(live, gearwarde
     send(live, axis_id, SAMPLES[:300])
     status, out, _ = gearwarden("axes", "right-size", axis_id)
     assert status == 1
-    assert "needs 600 s of observed time, and the ledger has 299 s" in out
+    assert "needs 10 minutes of data, and this axis has 4 minutes" in out
 
     send(live, axis_id, SAMPLES[300:])
     duty = {"required_life": {"years": 20}}

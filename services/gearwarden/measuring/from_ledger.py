@@ -11,7 +11,6 @@ from gearwarden.load.motors import rotor_kgm2
 from gearwarden.load.samples import DAY_NS, MINUTE_NS, SECOND_NS
 from gearwarden.measuring.load_spectrum import are_shocks, busiest_fields, levels_of, rms_torque_nm
 from gearwarden.schema import validate
-from gearwarden.wording import readable
 
 LEAST_OBSERVED_NS = WINDOW_MINUTES * MINUTE_NS
 LEAST_MOVING_NS = MINUTE_NS
@@ -20,17 +19,24 @@ LEAST_MOVING_NS = MINUTE_NS
 def too_little_data(ledger: Ledger, totals: Totals) -> str:
     """Why the ledger cannot be sized from yet; empty once it can."""
     for what, counted_ns, least_ns in (
-        ("observed time", totals.observed_ns, LEAST_OBSERVED_NS),
+        ("data", totals.observed_ns, LEAST_OBSERVED_NS),
         ("motion", totals.moving_ns, LEAST_MOVING_NS),
     ):
         if counted_ns < least_ns:
-            counted, least = (readable(ns / SECOND_NS, "s") for ns in (counted_ns, least_ns))
-            return f"Sizing needs {least} of {what}, and the ledger has {counted}."
+            has = _lasting(counted_ns) if counted_ns else "none"
+            return f"Sizing needs {_lasting(least_ns)} of {what}, and this axis has {has}."
     if not ledger.notes.usage.busiest.spells:
-        return "The duty mode is not known: no ten minutes have had five of them observed."
+        return "The data has too many gaps to judge the duty. Sizing needs five minutes within ten."
     if not totals.peak_torque_nm:
         return "The torque signal has been zero throughout."
     return ""
+
+
+def _lasting(time_ns: float) -> str:
+    """Rounded down, so that what is too little never reads as enough."""
+    seconds = int(time_ns // SECOND_NS)
+    count, unit = (seconds // 60, "minute") if seconds >= 60 else (seconds, "second")
+    return f"{count} {unit}{'s' * (count != 1)}"
 
 
 def measured_load(ledger: Ledger, totals: Totals) -> MeasuredLoad:
