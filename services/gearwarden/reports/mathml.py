@@ -118,6 +118,8 @@ class _Setter:
                 start, end = (Markup('<mo stretchy="false">{}</mo>').format(m) for m in "()")
                 listed = (self._set(each) + _tag("mo", ",") for each in others)
                 terms = [_tag("mi", function) + start, *listed, self._set(last) + end]
+            case ast.Compare() | ast.BoolOp():  # or "x = a > b" would read as a chain
+                terms = [self._set(tree, _SUM)]
             case _:
                 terms = self._terms(tree, _CASES)
         return [_math(each) for each in terms]

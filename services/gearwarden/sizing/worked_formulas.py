@@ -2,7 +2,9 @@
 
 import math
 import re
+from itertools import compress
 
+from gearwarden.rulebook.checks import Status
 from gearwarden.rulebook.expression import Name, walk
 from gearwarden.rulebook.pack import element
 from gearwarden.sizing.judgement import Judgement
@@ -17,9 +19,13 @@ def working(judgement: Judgement, index: int) -> list[Step]:
     def value(name: str) -> float:
         return float(element(judgement.scope.value(name), index))
 
-    # Hidden quantities are shown only where a shown one, or a check of the duty, rests on them.
-    needed = {name for name, spec in pack.quantities.items() if not spec.hidden}
-    nodes = (node for check in judgement.checks for node in check.nodes)
+    def has_value(name: str) -> bool:
+        return name not in pack.formulas.per_segment and not math.isnan(value(name))
+
+    # Hidden quantities are shown only where a shown one, or a check that was made, rests on them.
+    needed = {name for name, spec in pack.quantities.items() if not spec.hidden and has_value(name)}
+    made = compress(judgement.checks, judgement.statuses[:, index] != Status.SKIPPED.value)
+    nodes = (node for check in made for node in check.nodes)
     needed |= {part.name for node in nodes for part in walk(node) if isinstance(part, Name)}
     steps = []
     for name, node in reversed(list(pack.formulas.nodes.items())):
@@ -27,7 +33,7 @@ def working(judgement: Judgement, index: int) -> list[Step]:
             continue
         uses = {part.name for part in walk(node) if isinstance(part, Name)}
         needed |= uses
-        if name in pack.formulas.per_segment or math.isnan(value(name)):
+        if not has_value(name):
             continue
         spec = pack.quantities[name]
         formula = " ".join(spec.formula.split())

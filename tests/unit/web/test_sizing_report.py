@@ -41,7 +41,7 @@ def test_a_sizing_report_holds_the_inputs_the_working_and_the_sources(capsys):
         "Nabtesco, RA Series: selection method 2, service life (p. 29)",
         "Unknown 2,548 N unknown not checked",
         "The tables from Nabtesco do not give the allowable thrust.",
-        "Humidity Skipped Humidity",
+        "Humidity Skipped The humidity",
     ):
         assert words in page.words
     formulas = linear(re.findall("<math .*?</math>", html))
@@ -65,6 +65,13 @@ def test_a_report_in_inch_pound_units_has_no_metric_amount_before_its_formulas(c
     assert not re.findall(r"\d (?:Nm|N|kg|mm|°C)\b", page.words.partition("Calculation")[0])
     status, _, errors = report(capsys, "--author", "x" * 101)
     assert (status, "--author" in errors) == (2, True)
+
+
+def test_a_duty_without_a_motor_has_no_working_for_one(capsys):
+    arm = ROOT / "examples/swinging-arm.yaml"
+    html = manual.run(capsys, "report", "sizing", arm, "--model", "RA-160EA-170")[1]
+    working = Page(html).words.partition("Calculation")[2]
+    assert ("Mean torque" in working, "rotor" in working) == (True, False)
 
 
 def test_the_command_chooses_a_model_and_gives_the_verdict_as_its_status(capsys, tmp_path):
@@ -104,9 +111,9 @@ def test_the_manuals_sizing_report_is_written(capsys, tmp_path, monkeypatch):
         ("4.86e-05 ** 2", "[(4.86\u00d7[10]^[-5])]^[2]"),
         ("sqrt(abs(a) + pi)", "√[|a|+π]"),
         ("2 * (a if b < 1 else c)", "2·({a; ifb<1; c; otherwise)"),
-        ("(a or b) and c", "(aorb)andc"),
+        ("(a or b) and c", "((aorb)andc)"),
         ("mean(torque_nm, 3)", "[([∑t·n·[|T|]^[3]]/[∑t·n])]^[1/3]"),
-        ("kind == '<b>'", "kind=“<b>”"),
+        ("kind == '<b>'", "(kind=“<b>”)"),
     ],
 )
 def test_a_formula_keeps_its_meaning(formula, expected):
