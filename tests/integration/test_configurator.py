@@ -232,6 +232,15 @@ def test_columns_are_named_and_a_summary_serves_again_without_its_file(api):
     require_error(changed, "trace.file", "Choose the file again")
 
 
+def test_a_summary_of_motor_side_signals_does_not_serve_for_another_belt(api):
+    typed = {"trace.torque.side": "motor", "trace.ratio": "2", "trace.efficiency_percent": "100"}
+    page = http.get(api, link_in(upload(api, pages.turntable_trace(), **typed))).page
+    assert "Peak torque 342.8 Nm" in page.words  # 2 · 171.4
+    again = TRACE_FORM | typed | {"summary": page.control("summary")["value"]}
+    changed = http.post_form(api, PATH, again | {"belt.ratio": "3"})
+    require_error(changed, "trace.file", "Choose the file again")
+
+
 def test_the_page_recommends_a_pair_and_its_report_has_the_motor(api):
     choice = {"filter.vendors": "sejin", "filter.series": "PQ", "order": "mass"}
     typed = {name: text for name, text in TURNTABLE_FORM.items() if not name.startswith("motor.")}

@@ -201,8 +201,11 @@ class DutyForm:
         """And the units that it is in: the form's, unless it was typed with its own."""
         text = self.values[entry.name]
         for units in SYSTEMS.values() if unit else ():
-            if text.endswith(suffix := units.unit(unit)):
-                return number_typed(text.removesuffix(suffix).strip(), ""), units
+            if suffix := re.search(_as_typed(units.unit(unit)), text):
+                return number_typed(text[: suffix.start()].strip(), ""), units
+        # These would be dropped as quotes, and 2' be read as 2 in.
+        if unit and unit != "arcmin" and text.endswith(("'", '"')):
+            raise InputError("", f"should be a plain number, in {self.units.unit(unit)}")
         number = number_typed(text, "")
         if not entry.unit and (shown := self.units.unit(unit)) != unit:
             # No label says its unit, and its name ends in the metric one.
@@ -236,6 +239,11 @@ class DutyForm:
         for entry in (entry for row in rows for entry in row):
             if not entry.when or chosen.get(entry.when[0]) in entry.when[1:]:
                 yield entry
+
+
+def _as_typed(unit: str) -> str:
+    """A pattern for the unit at the end of a text, as a keyboard without · and ² has it too."""
+    return re.escape(unit).replace("·", "[·.* -]?").replace("²", r"(?:²|\^?2)") + "$"
 
 
 def _with_unit(entry: Entry, text: str, unit: str, units: Units) -> str:

@@ -129,7 +129,7 @@ class Posting:
         typed = trace_form.typed_for_file(self.form.values)
         if not (earlier and earlier.trace):
             self.form.errors[trace_form.FILE] = "choose a file"
-        elif typed != earlier.trace.typed or _motor_matters(earlier, asked):
+        elif typed != earlier.trace.typed or _drive_matters(earlier, asked):
             cause = "choose the file again. It is not kept, and must now be read differently."
             self.form.errors[trace_form.FILE] = cause
 
@@ -154,8 +154,15 @@ class Posting:
             return None
 
 
-def _motor_matters(earlier: Brief, asked: pb.SelectRequest) -> bool:
-    """A torque in % was read by the motor's rating, so the summary holds only for that rating."""
+def _drive_matters(earlier: Brief, asked: pb.SelectRequest) -> bool:
+    """The summary holds only for the belt that the motor's signals were read through, and for the
+    rating that a torque in % was read by."""
+    belts = {
+        (each.belt.ratio, each.belt.efficiency_percent)
+        for each in (earlier.request.duty, asked.duty)
+    }
+    if earlier.trace and "trace.ratio" in earlier.trace.typed and len(belts) > 1:
+        return True
     in_percent = bool(earlier.trace and "unit %" in earlier.trace.signals.get("Torque", ""))
     before, now = earlier.request.duty.motor, asked.duty.motor
     # A change of units rounds the rating to six digits.

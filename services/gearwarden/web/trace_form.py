@@ -74,7 +74,8 @@ FILE_ENTRIES = [
     Entry("trace.recording.encoding", "Encoding", "Such as cp1252.", "word"),
 ]
 _MOTOR_WANTED = (
-    "the torque is in % of the motor's rating. Choose the motor, or enter its rated torque."
+    "the torque is in % of the motor's rating. Choose the motor that was recorded, "
+    "or enter its rated torque."
 )
 _ASKED_PLAINLY = {
     "trace.ratio": "a signal was measured at the motor. Enter the ratio of the recorded reducer.",

@@ -62,6 +62,27 @@ def test_a_metric_shaft_stays_exact(text):
     assert in_inches({"motor.shaft_mm": text}).request().duty.motor.shaft_mm == 19
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "metric"),
+    [
+        ("emergency_stop.torque_nm", "1000 lbf-in", 112.9848),
+        ("emergency_stop.torque_nm", "1000 lbf in", 112.9848),
+        ("load_inertia_kgm2", "1000 lb.in^2", 0.2926397),
+        ("load_inertia_kgm2", "53.1 kgm2", 53.1),
+    ],
+)
+def test_a_unit_can_be_typed_on_any_keyboard(name, text, metric):
+    assert float(read(in_inches({name: text}))[name]) == pytest.approx(metric, rel=1e-5)
+
+
+@pytest.mark.parametrize("units", ["metric", "inch-pound"])
+@pytest.mark.parametrize("text", ["2'", '2"', "2 ft", "2 m", "2 cm"])
+def test_a_length_in_another_unit_is_never_read_in_the_fields(units, text):
+    form = DutyForm.typed({"external_load.radial_arm_mm": text, "units": units})
+    form.request()
+    assert form.errors.keys() == {"external_load.radial_arm_mm"}
+
+
 def test_every_usual_metric_size_is_exact_after_a_switch():
     for size_mm in (n / 2 for n in range(1, 800)):
         assert INCH_POUND.metric(float(METRIC.retyped(size_mm, "mm", INCH_POUND)), "mm") == size_mm
