@@ -63,6 +63,8 @@ class Lookout:
         self._due_ns, self._ends_ns = _first_window_due_ns(ledger), _first_end_ns(ledger)
         self._gravest = _at_their_gravest(ledger)
         self._stamps_ns: dict[str, int] = {}  # the newest of each signal that is aligned
+        # By the clock: until then, the aligner holds back the tags that end the minute.
+        self._held_until_ns = 0
         self._position: tuple[int, float] | None = None
         # Whether the readings that wait in the ledger's aligners, for their partners, are calm.
         self.aligning_calm = True
@@ -163,7 +165,7 @@ class Lookout:
                 closely = self._see_series(name, np.array([time_ns]), np.array([value]), converter)
                 found = max(found, closely)
             found = max(found, self._see_signal(name, time_ns, time_ns, now_ns))
-        return found
+        return CALM if found == MINUTE_ENDED and now_ns < self._held_until_ns else found
 
     def _see_apart(self, rows: Samples, converter: Converter, now_ns: int) -> Urgency:
         """Rows of positions, or of values sent on change, are aligned like tags."""
@@ -197,6 +199,8 @@ class Lookout:
         if len(waiting_ns := lane.waiting_ns()):
             first_ns, last_ns = extremes_of(waiting_ns)
             found = max(found, self._by_time(first_ns, last_ns, self._newest_ns, LATEST_NS))
+        ending = [each.at_ns for each in lane.arrivals if each.newest_ns >= self._due_ns]
+        self._held_until_ns = ending[0] + converter.disorder_ns if ending else 0
         return found < UNSURE and lane.paired_ns >= 0
 
     def _see_series(

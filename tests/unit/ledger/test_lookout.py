@@ -135,6 +135,18 @@ def test_axes_whose_values_are_scaled_differently_do_not_share_their_bounds():
     ]
 
 
+def test_tags_do_not_ask_again_for_a_window_that_their_aligner_still_holds_back():
+    def tags(time_s):
+        return Piece("axis", [SignalReading(name, at(time_s), 10) for name in (MOTION, TORQUE)], ())
+
+    ledger = Watched(signals={**FORMS["tags"]["signals"], "max_disorder_s": 3}).ledger
+    for time_s in range(50, 61):
+        take_pieces(ledger, [(0, tags(time_s))], at(time_s))
+    lookout = Lookout(ledger)
+    verdicts = [lookout.see(tags(time_s), at(time_s)) for time_s in (61, 62, 63)]
+    assert verdicts == [Urgency.CALM, Urgency.CALM, Urgency.MINUTE_ENDED]
+
+
 def test_the_first_frame_after_a_silence_does_not_wait():
     silent = Watched(silent_after_s=20).send(frame(0).readings).wait_until(40)
     assert silent.alert("silent_axis")
