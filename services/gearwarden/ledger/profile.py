@@ -20,6 +20,7 @@ from gearwarden.load.motors import resolve_motor
 from gearwarden.load.samples import SECOND_NS, Samples
 from gearwarden.load.summary import LoadSummary, Values, external_values, motor_values
 from gearwarden.rulebook.library import Library
+from gearwarden.rulebook.pack import Pack
 from gearwarden.rulebook.ranges import MISSING, Ranges, hull, range_of, size_of
 from gearwarden.rulebook.scope import Scope
 from gearwarden.rulebook.screen import Screen
@@ -70,7 +71,6 @@ class Profile:
         require_usable(axis.figures, library, f"{place}figures")
         # For whatever others work out from the kind alone, under a key of their own.
         self.shared: dict[Any, Any] = {}
-        self._screens: dict[tuple[Any, ...], Screen] = {}
         self._constants: dict[str, float] = {}
         self.model = match.code
         self.family = match.family
@@ -91,6 +91,7 @@ class Profile:
             self._stated |= external_values(axis.external_load)
         if axis.fixed_member:
             self._stated["case_rotates"] = float(axis.fixed_member == "flange")
+        self._undesigned = tuple(self._stated.items()), tuple(self._supplied.items())
         self.standstill_rpm = _standstill_rpm(axis, self.constant("working_ratio"))
         self.life_exponent = self.constant("life_exponent")
         self.shock_threshold_nm = self.constant("shock_threshold_nm")
@@ -158,9 +159,11 @@ class Profile:
 
     def screen(self, values: Collection[str], **steady: float) -> Screen:
         """For these inputs, whatever their values, and the `steady` ones."""
-        if (screen := self._screens.get(key := (*values, *steady.items()))) is None:
-            screen = self._screens[key] = Screen(self.pack, self.scope(steady), frozenset(values))
-        return screen
+        # Most designs and baselines are one axis's own, so they are no part of what is shared.
+        own = self.design.values if self.design else {}
+        inputs = (*values, *own), tuple(steady.items())
+        screen = _shared_screen(self.pack, self.row, self._undesigned, *inputs)
+        return screen.given(own) if own else screen
 
     def sample_values(self, samples: Samples) -> dict[str, Values]:
         """Each sample as a steady load of its own."""
@@ -202,6 +205,16 @@ class Profile:
             name: np.where(known & np.isnan(force), steady[name], force)
             for name, force in forces.items()
         }
+
+
+@functools.lru_cache(maxsize=8192)
+def _shared_screen(
+    pack: Pack, row: int, fixed: Any, varying: tuple[str, ...], steady: Any
+) -> Screen:
+    """Each takes about 25 kB, so no profile keeps its own."""
+    stated, supplied = fixed
+    scope = pack.scope(row, LoadSummary(dict(stated + steady)), dict(supplied))
+    return Screen(pack, scope, frozenset(varying))
 
 
 def _standstill_rpm(axis: Axis, ratio: float) -> float:

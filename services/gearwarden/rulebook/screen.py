@@ -99,6 +99,13 @@ class Screen:
         self._formulas = Formulas(self._folded, frozenset())
         self._limits: dict[Subject, list[_Limits]] = {}
         self._ignores: dict[tuple[Any, ...], bool] = {}
+        self._given: Mapping[str, float] = {}
+
+    def given(self, values: Mapping[str, float]) -> "Screen":
+        """With these values for some of the varying inputs. It shares all that is worked out."""
+        made = object.__new__(Screen)
+        vars(made).update(vars(self), _given=values)
+        return made
 
     def value(self, name: str, values: Mapping[str, Values]) -> Any:
         node = self._folded.get(name) if name not in self._varying else None
@@ -108,7 +115,8 @@ class Screen:
         self, subject: Subject, ranges: Ranges, known_unknown: Collection[str]
     ) -> set[str]:
         """The checks that may be suspect for some values within these ranges."""
-        known = _KnownRanges(ranges.__getitem__, self._quantities)
+        given = {name: range_of(value) for name, value in self._given.items()}
+        known = _KnownRanges({**given, **ranges}.__getitem__, self._quantities)
         return {
             each.id for each in self._limits_of(subject) if each.may_break(known, known_unknown)
         }
@@ -135,6 +143,7 @@ class Screen:
         self, subject: Subject, values: Mapping[str, Values], known_unknown: Collection[str]
     ) -> set[str]:
         """The checks that may warn or fail, or be unknown for the first time."""
+        values = {**self._given, **values} if self._given else values
         ranges = _KnownRanges(lambda name: range_of(values[name]), self._quantities)
         in_doubt = [
             each.bounds
@@ -170,7 +179,7 @@ class Screen:
         return self._limits[subject]
 
     def _scope(self, values: Mapping[str, Values]) -> Scope:
-        return Scope(self._formulas, self._steady.value, LoadSummary(values))
+        return Scope(self._formulas, self._steady.value, LoadSummary({**self._given, **values}))
 
     def _bounds_of(self, check: Check) -> _Bounds | None:
         """None for a check that is always skipped."""
