@@ -39,14 +39,15 @@ async def keep_reviewing(store: Store) -> None:
         if not (caught_up or overdue):
             return False
         # Nor is one whose telemetry waits in a worker.
-        due = await store.ledgers.due(now_ns := time.time_ns(), _AXES_PER_SHARD)
+        due = await store.ledgers.due(time.time_ns(), _AXES_PER_SHARD)
         if await store.ledgers.count_waiting(due) and caught_up:
             deferred_since_s = time.monotonic()
         elif not overdue:
             return False
         if due:
-            still_due = set(await store.ledgers.due(now_ns, _AXES_PER_SHARD))
-            await _review(store, [each for each in due if each in still_due], now_ns)
+            # A fold reviews too, but leaves an untidy history due as of its own time.
+            now_ns = time.time_ns()
+            await _review(store, await store.ledgers.due_among(due, now_ns), now_ns)
         return bool(due)
 
     while True:

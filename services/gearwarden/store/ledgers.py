@@ -264,6 +264,13 @@ class Ledgers:
         replies = await asyncio.gather(*(self._due(g, [now_ms, most_per_shard]) for g in groups))
         return [axis_id.decode() for reply in replies for ids in reply for axis_id in ids]
 
+    async def due_among(self, axis_ids: Sequence[str], now_ns: int) -> list[str]:
+        reads = self._redis.pipeline(transaction=False)
+        for each in axis_ids:
+            reads.zscore(self._keys.shard_of(each).reviews, each)
+        times_ms = zip(axis_ids, await executed(reads), strict=True)
+        return [i for i, ms in times_ms if ms is not None and ms <= now_ns // MILLISECOND_NS]
+
     async def postpone(self, axis_id: str, until_ns: int) -> None:
         reviews = self._keys.shard_of(axis_id).reviews
         await self._redis.zadd(reviews, {axis_id: until_ns // MILLISECOND_NS}, xx=True)
