@@ -39,15 +39,15 @@ async def keep_reviewing(store: Store) -> None:
         if not (caught_up or overdue):
             return False
         # Nor is one whose telemetry waits in a worker.
-        due = await store.ledgers.due(time.time_ns(), _AXES_PER_SHARD)
+        due = await store.ledgers.due(asked_ns := time.time_ns(), _AXES_PER_SHARD)
         if await store.ledgers.count_waiting(due) and caught_up:
             deferred_since_s = time.monotonic()
         elif not overdue:
             return False
         if due:
             # A fold reviews too, but leaves an untidy history due as of its own time.
-            now_ns = time.time_ns()
-            await _review(store, await store.ledgers.due_among(due, now_ns), now_ns)
+            # What has come since the asking still waits, so no later time may be judged.
+            await _review(store, await store.ledgers.due_among(due, time.time_ns()), asked_ns)
         return bool(due)
 
     while True:
