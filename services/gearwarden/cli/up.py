@@ -166,7 +166,8 @@ async def _print_alerts(store: Store) -> None:
     cursor = ""
     while True:
         try:
-            async for event in watch_alerts(Context(store), WatchAlertsRequest(cursor=cursor)):
+            request = WatchAlertsRequest(cursor=cursor, without_old_warranties=True)
+            async for event in watch_alerts(Context(store), request):
                 cursor = event.cursor or cursor
                 if not isinstance(event, Quiet):
                     say(event_line(event))
