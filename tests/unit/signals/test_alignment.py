@@ -126,6 +126,23 @@ def test_readings_that_wait_for_a_partner_are_bounded():
     assert axis.alert("torque_never_came")
 
 
+def test_a_long_run_of_positions_keeps_the_temperatures_of_its_start():
+    # 30 s at 1 kHz and 10 rpm, counted in one go. The catalog allows 60 °C.
+    times_s = np.arange(30_000) / 1000
+    surface_c = np.where(times_s < 9, 95, 30)
+    axis = Watched(conversion={"position": {"unit": "deg"}})
+    axis.send(samples_at(times_s, times_s * 60, 100, surface_temperature_c=surface_c))
+    assert axis.alert("surface_temperature").value == 95
+
+
+def test_temperatures_that_come_without_a_load_are_bounded():
+    axis = Tagged(surface_temperature={"tag": "t"})
+    for start in range(0, 3 * MOST_WAITING, MOST_WAITING // 2):
+        stamps = range(start, start + MOST_WAITING // 2)
+        axis.tags([("surface_temperature_c", n / 100, 30) for n in stamps])
+    assert len(axis.fields["waiting:signals"]) < 25 * MOST_WAITING
+
+
 def test_a_wild_stamp_does_not_hold_up_what_follows():
     axis = Tagged(now_s=20).tags(rows(*cycle(range(5)), (3_000_000, 10, 100)))
     axis.tags(rows(*cycle(range(5, 11))), after_s=10).pause()

@@ -87,11 +87,13 @@ class Aligner:
                 if lane.end_ns is not None:
                     own = (series.time_ns > lane.done_ns) & (series.time_ns < lane.end_ns)
                 if own.any():
-                    lane.add(name, part(series, own))
-                    if needed or converter.conversion.on_change:
-                        _note_arrival(lane, int(series.time_ns[own].max()), now_ns)
-                    else:
+                    awaited = needed or converter.conversion.on_change
+                    if not awaited and name in lane.signals:
+                        # Of earlier readings only: the new ones' load may have come with them.
                         lane.signals[name] = part(lane.signals[name], slice(-MOST_WAITING, None))
+                    lane.add(name, part(series, own))
+                    if awaited:
+                        _note_arrival(lane, int(series.time_ns[own].max()), now_ns)
                     series = part(series, ~own)
             if needed and len(series.time_ns):
                 count, new = count + len(series.time_ns), new + self._unseen(name, series)
