@@ -43,7 +43,7 @@ def _without_upkeep(overview: bytes) -> bytes:
 class PlantReader:
     """The overviews in its plant have no `upkeep`."""
 
-    def __init__(self, connection: Connection, _ledgers: object = None) -> None:
+    def __init__(self, connection: Connection) -> None:
         self._redis, self._shards = connection.redis, connection.keys.shards
         self._reading, self._plant = asyncio.Lock(), Plant((), ())
         self._stale_at_s = self._expired_s = -math.inf

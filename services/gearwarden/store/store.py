@@ -23,7 +23,7 @@ class Store:
         self.ledgers = Ledgers(connection)
         self.directory = Directory(connection, self.ledgers)
         self.alerts = Alerts(connection)
-        self.plant = PlantReader(connection, self.ledgers)
+        self.plant = PlantReader(connection)
         self.outbox = Outbox(connection)
         self.presence = Presence(connection)
         self.rules = Rules(connection, self.ledgers)
