@@ -283,8 +283,8 @@ consequences:
     source: design_duty of the axis
     advice: >-
       This is a change in load, and does not mean that the reducer is worn. Look for a heavier part, a
-      faster cycle or rising friction. If the new load is permanent, check the reducer with
-      `gearwarden axes right-size`, and set a new design duty or baseline.
+      faster cycle or rising friction. If the new load is permanent, see on the axis's page whether
+      the reducer still suits it, and set a new design duty or baseline.
 
   - id: warranty_at_risk
     all: [outside_ratings, warranty.in_force]

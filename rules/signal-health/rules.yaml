@@ -142,7 +142,7 @@ checks:
     advice: >-
       If samples have the same timestamp, only the last one counts toward wear. Send finer
       timestamps (in Telegraf, set json_timestamp_units to 1ms). If several axes use this tag, give
-      each a `where`.
+      each a "where" condition.
 
   - id: clock_unset
     title: Sender's clock not set
@@ -165,7 +165,7 @@ checks:
     source: signal health
     message: The signal has switched between devices {demand} times.
     advice: >-
-      Two devices send the same tag, and their values are being mixed. Add a `where` to the signal,
+      Two devices send the same tag, and their values are being mixed. Add a "where" to the signal,
       to name one of them.
 
   - id: torque_never_came
@@ -177,8 +177,8 @@ checks:
     source: signal health
     message: Speed readings arrive, but no torque ever has.
     advice: >-
-      Nothing is counted without a torque. Check the torque's tag and `where`, or its path in the
-      mapping; `gearwarden inspect` lists the tags that are sent.
+      Nothing is counted without a torque. Check the torque's tag, or its path in the
+      mapping. The tags that are sent are listed under Set up, Sources and tags.
 
   - id: speed_never_came
     title: Missing speed signal
@@ -189,8 +189,8 @@ checks:
     source: signal health
     message: Torque readings arrive, but no speed or position ever has.
     advice: >-
-      Nothing is counted without a speed or a position. Check its tag and `where`, or its path in
-      the mapping; `gearwarden inspect` lists the tags that are sent.
+      Nothing is counted without a speed or a position. Check its tag, or its path in
+      the mapping. The tags that are sent are listed under Set up, Sources and tags.
 
   - id: no_usable_data
     title: Only bad values arriving
@@ -215,8 +215,8 @@ checks:
     source: signal health
     message: The axis was added more than {limit} ago, and no data has arrived for it.
     advice: >-
-      Check that its id or its tags match what the machine sends. `gearwarden sources` and
-      `gearwarden dead-letters list` show what arrives.
+      Check that its id or its tags match what the machine sends. Under Set up, Check data
+      shows what arrives.
 
   - id: suspect_data
     title: Suspect readings to decide on
@@ -229,7 +229,7 @@ checks:
       Readings that wait to be confirmed or dismissed: {demand}.
     advice: >-
       They look like error codes, such as 32767, or are implausible, so they are not counted yet.
-      Confirm or dismiss them with `gearwarden axes suspects`, and give the signal a `valid` range.
+      Confirm or dismiss them under Set up, Check data, and give the signal a valid range.
 
   - id: suspect_overload
     title: Extreme torque to decide on
@@ -241,7 +241,7 @@ checks:
       Extreme torque readings that wait to be confirmed or dismissed: {demand}.
     advice: >-
       This is a severe collision or a wrong unit, and it is not counted yet. Look at the machine,
-      then confirm or dismiss it with `gearwarden axes suspects`.
+      then confirm or dismiss it under Set up, Check data.
 
   - id: slow_sampling
     title: Samples too far apart
@@ -270,7 +270,7 @@ checks:
     message: Neither signal has changed at all for ten minutes, at a speed of {demand}.
     advice: >-
       A gateway that has lost its controller may repeat the last values, which count as running. If
-      so, exclude that time with `gearwarden axes exclude`.
+      so, exclude that time under Set up, Check data.
 
   - id: all_zero
     title: Speed and torque at exactly zero
