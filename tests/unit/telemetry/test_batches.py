@@ -77,6 +77,13 @@ def test_an_axis_gets_no_column_of_a_signal_that_only_others_send():
     np.testing.assert_array_equal(b.readings.optional["ambient_c"], [20] * 10)
 
 
+def test_quoted_numbers_are_read_at_once_too():
+    sent = ["1.5", "", "UNAVAILABLE", 4] * 5
+    records = [record(axis_id="a", time=START_S, speed_rpm="2", torque_nm=each) for each in sent]
+    [(_, _, [(_, rows)])] = plain_runs(intake(), records)
+    np.testing.assert_array_equal(rows.readings.torque_nm, [1.5, np.nan, np.inf, 4] * 5)
+
+
 STAMPS = [
     lambda n: {"time": f"2026-03-02T08:00:{n % 60:02}.123456789+01:00"},
     lambda n: {"time": f"2026-03-02 08:00:{n % 60:02}"},

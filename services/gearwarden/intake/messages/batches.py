@@ -18,7 +18,7 @@ from gearwarden.intake.formats.plain_json import SIGNALS
 from gearwarden.intake.messages.columns import LOAD_SIGNALS
 from gearwarden.intake.messages.dispatch import Intake
 from gearwarden.intake.messages.gathering import Arrival, Rows, rows_apart
-from gearwarden.intake.messages.json_values import NS_PER_UNIT, keyed_stamp
+from gearwarden.intake.messages.json_values import NS_PER_UNIT, keyed_stamp, reading
 from gearwarden.intake.messages.piece import Unusable, axis_id_of
 from gearwarden.load.samples import LATEST_NS, OPTIONAL_SIGNALS, Samples, Stamps
 from gearwarden.load.summary import Floats
@@ -152,7 +152,7 @@ def _column(documents: list[dict[str, Any]], name: str) -> list[Any]:
 
 def _floats(values: list[Any]) -> Floats:
     if not _NUMBERS.issuperset(map(type, values)):
-        raise TypeError
+        values = [reading(value, "") for value in values]  # some gateways quote every number
     return np.array(values, np.float64)
 
 
