@@ -33,6 +33,8 @@ BOUNDS = {
     ("json_fleet", "greatest_staleness_s"): 30,
     ("small_fleet", "greatest_staleness_s"): 1,
     ("memory", "peak_mb"): 1000,
+    # A sender that falls behind would lighten the load.
+    **{(key, "shortfall_percent"): 5 for key in ("headline", "half_rate", "echo", "json_fleet")},
 }
 
 

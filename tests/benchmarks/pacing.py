@@ -49,6 +49,7 @@ async def _paced(settings, messages, per_s, mark, until_counted):
             record = await confirmation
             sent[record.topic_partition].append((sent_s, record.offset))
         figures = {"reached_per_s": len(sends) / sending_s}
+        figures["shortfall_percent"] = max(100 * (1 - figures["reached_per_s"] / per_s), 0)
         if not until_counted:
             return figures
         ends |= {partition: own[-1][1] + 1 for partition, own in sent.items()}

@@ -48,7 +48,7 @@ def page(calls=200):
     """Pages of ten and health checks take turns, so that both meet the same machine."""
     with plant(axes=5) as (installation, _):
         installation.start_api()
-        service, new = installation.selection, duties()
+        service, new = installation.selection, duties(wholly_new=True)
         health = health_pb2_grpc.HealthStub(installation.channel)
         pages = [pb.SelectRequest(duty=next(new), limit=10, rejected_limit=0) for _ in range(calls)]
         first, whole = (
@@ -62,9 +62,9 @@ def page(calls=200):
             page_ms += timed_ms(service.Select, pages[start : start + 20]).tolist()
             checks = [health_pb2.HealthCheckRequest()] * 100
             health_ms += timed_ms(health.Check, checks).tolist()
-        others = itertools.islice(duties(wholly_new=True), calls // 2)
+        others = itertools.islice(duties(), calls // 2)
         pages = [pb.SelectRequest(duty=duty, limit=10, rejected_limit=0) for duty in others]
-        figures = percentiles("wholly_new_page", timed_ms(service.Select, pages))
+        figures = percentiles("new_torques_page", timed_ms(service.Select, pages))
     return {**percentiles("select_page", page_ms), **percentiles("health", health_ms), **figures}
 
 
