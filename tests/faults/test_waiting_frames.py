@@ -126,6 +126,21 @@ def test_a_new_scale_leaves_them_as_sent_and_screens_the_next_frame(site, axis_i
     eventually(lambda: "momentary_torque" in alerts_of(site, axis_id))
 
 
+def test_a_new_scale_has_the_old_frames_committed_although_others_wait(site, axis_id):
+    """If they came again, they would be read at the new scale, as a collision."""
+    other = register(site, unique("axis"))
+    let_wait(site, site.worker, other, range(1))
+    let_wait(site, site.worker, axis_id, range(2))
+    register(site, axis_id, conversion={"torque": {"scale": OVERLOAD_NM / 100}})
+
+    async def sent():
+        return len([each async for each in clients.read_to_end(site.settings, site.topic)])
+
+    messages = site.call(sent())
+    eventually(lambda: site.committed() == messages)
+    assert site.axis(other).sample_count == SAMPLES
+
+
 def test_an_axis_whose_frames_wait_is_not_silent_until_they_stop(site):
     axis_id = register(site, unique("axis"), silent_after_s=2)
     sent, last_s, longest_pause_s = 0, time.monotonic(), 0

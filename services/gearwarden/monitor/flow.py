@@ -122,6 +122,12 @@ class Flow:
                 self._in_use[axis_id] = False
             self._press(axis_id, Urgency.UNSURE)
 
+    def commit_soon(self, axis_ids: Iterable[str]) -> None:
+        """Their messages should not come again, but any other axis may hold up the offsets."""
+        if any(each in self._lookouts or each in self._room for each in axis_ids):
+            self._pace.hurry(time.monotonic())
+            self._stirred.set()
+
     async def count_now(self, axis_ids: Iterable[str]) -> None:
         """Returns once all that has come for these axes is durable."""
         room = self._room

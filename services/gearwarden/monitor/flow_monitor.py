@@ -13,7 +13,7 @@ from gearwarden.monitor.flow import Flow
 from gearwarden.monitor.places import Places
 from gearwarden.retrying import until_done
 from gearwarden.store.connection import REDIS_FAULTS
-from gearwarden.store.notices import CHANGED, COUNT, Notices
+from gearwarden.store.notices import COUNT, REDEFINED, Notices
 from gearwarden.store.presence import Heartbeat
 from gearwarden.store.store import Store
 
@@ -90,7 +90,8 @@ class FlowMonitor(Monitor):
         async def listen() -> None:
             nonlocal at
             heard = await notices.after(at)
-            self._flow.forget(i for each in heard if each.kind == CHANGED for i in each.axis_ids)
+            self._flow.commit_soon(i for n in heard if n.kind == REDEFINED for i in n.axis_ids)
+            self._flow.forget(i for each in heard if each.kind != COUNT for i in each.axis_ids)
             if asked := [i for each in heard if each.kind == COUNT for i in each.axis_ids]:
                 await self._flow.count_now(asked)
             at = report.answered = heard[-1].position if heard else at

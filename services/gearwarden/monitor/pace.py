@@ -38,7 +38,7 @@ class Pace:
         self.draining = False
         self._saved_s, self._saved_at_s = MOST_SAVED_S, now_s
         self._settled_at_s = now_s + SETTLING_S
-        self._hurried_to_s = -math.inf  # what came up to then has waited elsewhere
+        self._hurried_to_s = -math.inf  # what came up to then does not wait for the budget
         self._along_to_s = -math.inf
         self._behind_since_s = math.inf
         self._heard_s = math.inf
@@ -67,6 +67,10 @@ class Pace:
         each_s = min(taken_s / folds, _LONGEST_FOLD_S)
         self.fold_s += (each_s - self.fold_s) * min(folds / _MOST_AXES_IN_WRITE, 1)
         self._saved_s = max(self._saved_s - cpu_s, -2 * LONGEST_WAIT_S * BUDGET)
+
+    def hurry(self, now_s: float) -> None:
+        """What has come so far no longer waits for the budget."""
+        self._hurried_to_s = now_s
 
     def urgent(self, room: WaitingRoom) -> list[str]:
         return self._some(room.free(room.queues[Urgency.URGENT]), _WRITE_EVERY_S)

@@ -171,8 +171,9 @@ class Ledgers:
             await self._redis.set(self._keys.axes_changed, secrets.token_hex(8))
         stale = {axis_id.decode() for refused in replies for axis_id in refused}
         if not telemetry and (changed := {i for i, w in by_id.items() if w.expected} - stale):
+            redefined = any(by_id[i].retired or "axis" in by_id[i].fields for i in changed)
             with contextlib.suppress(*REDIS_FAULTS):  # the worker's next write finds it out too
-                await self._notices.have_changed(changed)
+                await self._notices.have_changed(changed, redefined=redefined)
         if stale and len(stale) == len(by_id) and await self._redis.exists(self._hold(min(stale))):
             await asyncio.sleep(_PAUSE_S)
         return stale

@@ -10,6 +10,8 @@ from gearwarden.store.presence import Presence
 
 # Before a write: count what waits for these axes. After it: their ledgers are no longer as held.
 COUNT, CHANGED = "count", "changed"
+# A change after which messages that were counted would be read differently, if they came again.
+REDEFINED = "redefined"
 PATIENCE_S = 5
 _MOST_KEPT = 1000
 _BLOCK_MS = 5000
@@ -29,9 +31,9 @@ class Notices:
         self._workers_key = connection.keys.workers
         self._key = f"{self._workers_key}:notices"
 
-    async def have_changed(self, axis_ids: Collection[str]) -> None:
+    async def have_changed(self, axis_ids: Collection[str], *, redefined: bool = False) -> None:
         if await self._redis.exists(self._workers_key):
-            await self._post(CHANGED, axis_ids)
+            await self._post(REDEFINED if redefined else CHANGED, axis_ids)
 
     async def _post(self, kind: str, axis_ids: Collection[str]) -> Position:
         entry = {"kind": kind, "axes": "\n".join(axis_ids)}  # an id is printable
