@@ -6,6 +6,7 @@ import time
 
 import pytest
 from aiokafka import TopicPartition
+from aiokafka.admin import NewTopic
 from aiokafka.errors import KafkaError
 
 from gearwarden.api import fleet
@@ -211,6 +212,17 @@ def test_a_worker_that_is_stopped_counts_and_commits_them(site_on):
         assert not site.committed()
         worker.stop()
         assert (site.axis().sample_count, site.committed()) == (3 * SAMPLES, 3)
+
+
+def test_they_are_counted_although_their_topic_is_made_anew(site_on):
+    with site_on("disk") as site:
+        worker = started(site)
+        site.produce([calm.frame(AXIS, 0)])
+        eventually(lambda: site.call(site.store.ledgers.count_waiting([AXIS])) and site.committed())
+        let_wait(site, worker, AXIS, range(1, 4))
+        site.admin(lambda admin: admin.delete_topics([site.topic]))
+        site.admin(lambda admin: admin.create_topics([NewTopic(site.topic, 1, 1)]))
+        site.counts(4 * SAMPLES)
 
 
 def test_a_rebalance_loses_none_and_counts_none_twice(site_on):
