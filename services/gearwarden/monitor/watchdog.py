@@ -48,7 +48,7 @@ class Watchdog:
         self._waits, self._held_back = _Waits(), _Waits()
         self._seen = report.batches, report.steps
         self._since_work_s = math.inf  # on the batch that is being counted
-        self._restart_may_help = False
+        self._restart_may_help = self._stalled_by_store = False
 
     async def keep_watching(self) -> None:
         while True:
@@ -66,12 +66,15 @@ class Watchdog:
         ended = report.batches != batches
         self._since_work_s = 0 if working else math.inf if ended else self._since_work_s + step_s
         counted_s = 0 if working or not report.consuming else step_s
+        if self._stalled_by_store and not self.store_trouble:
+            # Counting takes a moment to resume, which must not be taken for a second stall.
+            self._waits, self._stalled_by_store = _Waits(), False
         stuck = self._waits.beyond(self._limit_s, report.waiting, counted_s)
         held = self._held_back.beyond(
             _TRANSACTION_PATIENCE * self._limit_s, report.held_back, counted_s
         )
         if self.store_trouble and (stuck or self._store_troubled_s > self._limit_s):
-            cause = self.store_trouble
+            cause, self._stalled_by_store = self.store_trouble, True
         elif not report.consuming and (report.stalled or self._outside_s > self._joining_s):
             cause = report.trouble
         else:

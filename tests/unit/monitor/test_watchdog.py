@@ -55,6 +55,18 @@ def test_one_partition_that_stands_still_beside_a_busy_one_is_a_stall():
     assert not watched.after(1, flowing)
 
 
+def test_the_wait_of_a_redis_outage_is_no_second_stall_once_redis_is_back():
+    watched = Watched()
+    watched.watchdog.store_trouble = "Redis cannot be used"
+    watched.after(3)
+    watched.report.waiting = {"t:0": 7}
+    assert watched.after(28) == "Redis cannot be used"
+    watched.watchdog.store_trouble = ""
+    assert not watched.after(30)
+    assert [bool(cause) for cause in watched.changes] == [True, False]
+    assert "t:0" in watched.after(1)
+
+
 def test_a_restart_that_does_not_help_is_the_same_stall():
     watched = Watched()
     watched.report.waiting = {"t:0": 7}
