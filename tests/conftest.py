@@ -21,6 +21,9 @@ settings.load_profile("seeded")
 for name in list(os.environ):
     if name.startswith(PREFIX) and not name.startswith(f"{PREFIX}TEST_"):
         del os.environ[name]
+# Importing readline sets it, and the commands would lay out their output for that width.
+os.environ.pop("COLUMNS", None)
+os.unsetenv("COLUMNS")
 
 
 def pytest_terminal_summary(terminalreporter):

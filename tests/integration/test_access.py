@@ -32,6 +32,7 @@ UNKNOWN, _ = tokens.new_token("planner", "write")
 MOST_BYTES, MOST_STREAMS, RATE_PER_S = 65_536, 8, 20
 # Stated here and not read from the code, so that opening a route or a call is a decision.
 PUBLIC = {"/healthz", "/readyz", "/readyz/api", "/sign-in", "/sign-out", "/static/{name}"}
+PUBLIC |= {"/library/plotly.min.js"}  # a script, like those under /static
 READING_VERBS = ("Get", "List", "Watch", "Select", "Check", "Compare", "Configure")
 READING_VERBS += ("Size", "RightSize", "Suggest", "Diagnose")
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}

@@ -172,7 +172,7 @@ def test_unwatched_names_what_is_lacking_and_drops_what_has_come():
     listed = reasons(Watched().send(trace))
     assert not listed.keys() & {"max_speed", "average_speed", "moment", "life_used", "shock_budget"}
     assert "No surface temperature" in listed["surface_temperature"]
-    assert "catalogue lacks allowable_thrust_n" in listed["axial_load"]
+    assert "catalog does not give allowable_thrust_n" in listed["axial_load"]
     assert "Share of the rated life used" in listed["life"]
     own = {"kind": "cycloidal", "ratio": 50, "rated_torque_nm": 100}
     assert "reducer's figures lack" in reasons(Watched("", reducer=own).send(trace))["life_used"]
