@@ -24,6 +24,9 @@ class Status(IntEnum):
     FAIL = 4
 
 
+_SKIPPED, _PASS, _UNKNOWN, _WARN, _FAIL = map(np.int8, Status)
+
+
 @dataclass(frozen=True)
 class Outcome:
     """Arrays that broadcast against each other. NaN marks a number that could not be had."""
@@ -85,47 +88,53 @@ class Check:
         return [self.demand, self.limit, *(node for node in optional if node is not None)]
 
     def judge(self, scope: Scope) -> Outcome:
-        evaluate = scope.evaluate_unguarded
         with np.errstate(all="ignore"):
-            applies = evaluate(self.when) if self.when else 1.0
-            demand, limit = evaluate(self.demand), evaluate(self.limit)
-            warn_above = evaluate(self.warn_above) if self.warn_above else np.inf
-            floor = evaluate(self.floor) if self.floor else -np.inf
+            return self.judge_unguarded(scope)
 
-        status: Any = np.int8(Status.PASS)
+    def judge_unguarded(self, scope: Scope) -> Outcome:
+        """For a caller that has silenced NumPy's warnings itself, once for many checks."""
+        evaluate = scope.evaluate_unguarded
+        applies = evaluate(self.when) if self.when else 1.0
+        demand, limit = evaluate(self.demand), evaluate(self.limit)
+        warn_above = evaluate(self.warn_above) if self.warn_above else np.inf
+        floor = evaluate(self.floor) if self.floor else -np.inf
+
+        status: Any = _PASS
         undefined: Any = False
         for value in (applies, demand, limit, warn_above, floor):
             if isinstance(value, float) and value == value:
                 continue
             if any_of(lacking := np.isnan(value)):
-                undefined = undefined | lacking
+                undefined = lacking if undefined is False else undefined | lacking
         missing: dict[str, Any] = {}
         if undefined is not False:
             for node in self.nodes:
-                for name, mask in scope.missing(node).items():
+                for name, mask in scope.missing_unguarded(node).items():
                     missing[name] = missing[name] | mask if name in missing else mask
-            unjudged = _mark(np.int8(Status.UNKNOWN), lacks_input(missing), Status.SKIPPED)
-            status = np.where(undefined, unjudged, status)
+            unjudged = _mark(_UNKNOWN, lacks_input(missing), _SKIPPED)
+            status = _mark(status, undefined, unjudged)
         # A bound that is known to be broken counts, even where another is missing.
         certain = np.abs(applies) > 0 if self.when else np.True_
         if self.warn_above:
-            status = _mark(status, certain & self._exceeds(demand, warn_above), Status.WARN)
+            status = _mark(status, certain & self._exceeds(demand, warn_above), _WARN)
         broken = self._exceeds(demand, limit)
         if self.floor:
             broken = broken | (demand < floor)
-        worst = Status.FAIL if self.spec.severity == "fail" else Status.WARN
+        worst = _FAIL if self.spec.severity == "fail" else _WARN
         status = _mark(status, certain & broken if self.when else broken, worst)
         if self.when:
-            status = _mark(status, applies == 0, Status.SKIPPED)
+            status = _mark(status, applies == 0, _SKIPPED)
         return Outcome(status, demand, limit, warn_above, floor, applies, missing)
 
     def _exceeds(self, demand: Any, bound: Any) -> Any:
-        slack = np.sign(bound) * TOLERANCE
+        slack = np.sign(bound) * TOLERANCE if any_of(bound < 0) else TOLERANCE
         if self.spec.strict:
             return demand >= bound * (1 - slack)
         return demand > bound * (1 + slack)
 
 
-def _mark(status: Any, where: Any, new: Status) -> Any:
+def _mark(status: Any, where: Any, new: Any) -> Any:
+    if not isinstance(where, np.ndarray) and not where:
+        return status
     # On bytes, this is several times quicker than np.where.
-    return status + (np.int8(new) - status) * where
+    return status + (new - status) * (where.view(np.int8) if isinstance(where, np.ndarray) else 1)

@@ -60,7 +60,7 @@ Node = Number | Name | IsWord | Apply | Reduce
 
 
 def choose(condition: Any, if_true: Any, if_false: Any) -> Any:
-    return np.where(np.isnan(condition), np.nan, np.where(condition != 0, if_true, if_false))
+    return _unless(np.isnan(condition), np.where(condition != 0, if_true, if_false))
 
 
 def default(value: Any, fallback: Any) -> Any:
@@ -74,7 +74,14 @@ def _given(value: Any) -> Any:
 def _truth(holds: Any, left: Any, right: Any) -> Any:
     if isinstance(left, float) and isinstance(right, float):
         return np.float64(np.nan if left != left or right != right else holds)
-    return np.where(np.isnan(left) | np.isnan(right), np.nan, holds)
+    return _unless(np.isnan(np.maximum(left, right)), holds)
+
+
+def _unless(missing: Any, values: Any) -> Any:
+    """Mostly nothing is missing, and np.where is slow."""
+    if getattr(values, "shape", None) == missing.shape and not np.count_nonzero(missing):
+        return np.asarray(values, float)
+    return np.where(missing, np.nan, values)
 
 
 def _and(left: Any, right: Any) -> Any:

@@ -104,6 +104,10 @@ class Scope:
         with np.errstate(all="ignore"):
             return self._find_missing(node)
 
+    def missing_unguarded(self, node: Node) -> dict[str, Any]:
+        """As evaluate_unguarded() is to evaluate()."""
+        return self._find_missing(node)
+
     def _find_missing(self, node: Node) -> dict[str, Any]:
         lacking = np.isnan(self._evaluate(node))
         if not any_of(lacking):
@@ -181,17 +185,11 @@ class Scope:
         return np.abs(steady) if node.kind == "mean" else steady
 
     def _reduce(self, node: Reduce, spectrum: Spectrum) -> Any:
-        """Works on a grid of variants by levels, once for each run of variants that agree."""
+        """Works on a grid of variants by levels, once for each set of variants that agree."""
         outer = {name: np.asarray(self.value(name)) for name in self._formulas.cycle_names(node)}
         if not (varying := [values for values in outer.values() if values.ndim]):
             return self._on_grid(node, spectrum, outer, 1)[0]
-        differs = np.zeros(len(varying[0]), dtype=bool)
-        differs[0] = True
-        for values in varying:
-            # By their bits, so that two missing figures agree.
-            cells = values.view(np.int64) if values.dtype == np.float64 else values
-            differs[1:] |= cells[1:] != cells[:-1]
-        heads = differs.nonzero()[0]
+        heads, head_of = self._alike(node, varying)
         step = max(1, _MOST_GRID_CELLS // len(spectrum.time_s))
         results = []
         for start in range(0, len(heads), step):
@@ -199,11 +197,26 @@ class Scope:
             known = {n: v[chunk, None] if v.ndim else v for n, v in outer.items()}
             results.append(self._on_grid(node, spectrum, known, len(chunk)))
         reduced = np.concatenate(results)
-        if len(heads) == 1:
-            return reduced[0]
-        return reduced if len(heads) == len(differs) else reduced.take(differs.cumsum() - 1)
+        return reduced[0] if len(heads) == 1 else reduced.take(head_of)
+
+    def _alike(self, node: Reduce, varying: list[Any]) -> tuple[Any, Any]:
+        """One variant of each run that agrees in these values, and the run of every variant."""
+        differs = np.zeros(len(varying[0]), dtype=bool)
+        differs[0] = True
+        for values in varying:
+            # By their bits, so that two missing figures agree.
+            cells = values.view(np.int64) if values.dtype == np.float64 else values
+            differs[1:] |= cells[1:] != cells[:-1]
+        return differs.nonzero()[0], differs.cumsum() - 1
 
     def _on_grid(self, node: Reduce, spectrum: Spectrum, known: dict[str, Any], rows: int) -> Any:
+        if node.kind == "peak" and rows > 8 * len(spectrum.time_s):
+            # NumPy is slow along a short axis, so the grid is turned.
+            levels = {name: level[:, None] for name, level in spectrum.levels.items()}
+            known = {name: values.T for name, values in known.items()}
+            grid = Scope(self._formulas, self._figures, LoadSummary(levels), known)
+            cells = grid._evaluate(node.arguments[0])
+            return np.broadcast_to(cells, (len(spectrum.time_s), rows)).max(axis=0)
         grid = Scope(self._formulas, self._figures, LoadSummary(spectrum.levels), known)
         cells, *rest = map(grid._evaluate, node.arguments)
         if np.shape(cells) != (shape := (rows, len(spectrum.time_s))):
@@ -232,8 +245,6 @@ def lacks_input(missing: Mapping[str, Any]) -> Any:
 
 
 def _peak(cells: Any, spectrum: Spectrum) -> Any:
-    if len(cells) > 8 * cells.shape[1]:  # NumPy is slow along a short axis
-        return functools.reduce(np.maximum, cells.T)
     return cells.max(axis=1)
 
 
