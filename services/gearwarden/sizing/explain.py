@@ -57,26 +57,23 @@ class Explainer:
         self.case = judgement.case
         self.rows: list[int] = judgement.rows[chosen].tolist()
         self._judgement, self._chosen = judgement, chosen
-        table = judgement.table(chosen)
-        used = table.utilisation
-        # What is not reported must not tell two results apart.
-        skipped = table.status == Status.SKIPPED.value
-        demand = np.where(skipped, np.nan, table.demand)
-        reported = np.where(skipped | (table.status == Status.UNKNOWN.value), np.nan, used)
-        columns = (table.applies, demand, table.limit, table.warn_above, table.floor, reported)
-        self._numbers = np.array(columns).T.copy()  # by variant, then by check
-        self._statuses = table.status.T.tolist()
-        # The utilisation of each variant's worst failure; 0 where it has none.
-        self.overloads = np.where(table.status == _FAIL, np.fmax(used, 1), 0).max(axis=0, initial=0)
         self._made: dict[tuple[Any, ...], CheckResult] = {}
         self._sizes, self._sizing, self._shown, self._unjudged = _kept_of(self.pack)
         if len(self._unjudged) > _MOST_UNJUDGED:
             self._unjudged.clear()
 
+    @cached_property
+    def overloads(self) -> Any:
+        """The utilisation of each variant's worst failure; 0 where it has none."""
+        return self._judgement.overload(self._chosen)
+
     def group(self, index: int) -> tuple[str, ...]:
         """One recommendation is made for each."""
-        component = self._word("construction", index) == "component"
+        component = self.is_component(index)
         return self.pack.family.manifest.vendor, self._word("kind", index), str(component)
+
+    def is_component(self, index: int) -> bool:
+        return self._word("construction", index) == "component"
 
     def size(self, index: int) -> str:
         size = self._word("size", index) or self._word("frame", index)
@@ -116,7 +113,7 @@ class Explainer:
             order_code_lacks=code_lacks(family, row, parts, case.motor, typed),
             vendor_name=family.manifest.vendor_name,
             kind=self._word("kind", index),
-            is_component=(component := self._word("construction", index) == "component"),
+            is_component=(component := self.is_component(index)),
             build_note=self._word("build_note", index) or (_OF_A_SET if component else ""),
             size=self.size(index),
             load_limits_unknown=any(r.status == Status.UNKNOWN and sizes for r, sizes in opened),
@@ -142,6 +139,22 @@ class Explainer:
     def _word(self, name: str, index: int) -> str:
         family = self.pack.family
         return family.word(name, self.rows[index]) if family.has(name) else ""
+
+    @cached_property
+    def _statuses(self) -> Any:
+        return self._judgement.statuses.take(self._chosen, axis=1).T.tolist()
+
+    @cached_property
+    def _numbers(self) -> Any:
+        """By variant, then by check."""
+        table = self._judgement.table(self._chosen)
+        # What is not reported must not tell two results apart.
+        skipped = table.status == Status.SKIPPED.value
+        demand = np.where(skipped, np.nan, table.demand)
+        unjudged = skipped | (table.status == Status.UNKNOWN.value)
+        reported = np.where(unjudged, np.nan, table.utilisation)
+        columns = (table.applies, demand, table.limit, table.warn_above, table.floor, reported)
+        return np.array(columns).T.copy()
 
     @cached_property
     def _motor(self) -> ListedMotor | None:

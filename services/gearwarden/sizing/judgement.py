@@ -42,11 +42,12 @@ class Judgement:
         measuring = case.measured and Measuring(pack, rows, self.supplied, load, case.measured)
         load = measuring.with_shocks() if measuring else load
         self.checks = pack.checks_of("duty")
-        if recurs and not self.supplied:
-            self.scope, self.outcomes = kept_for(pack, rows).judged(load, _outcome)
-        else:
-            self.scope = pack.scope(rows, load, self.supplied)
-            self.outcomes = [_outcome(check, self.scope) for check in self.checks]
+        with np.errstate(all="ignore"):
+            if recurs and not self.supplied:
+                self.scope, self.outcomes = kept_for(pack, rows).judged(load, _outcome)
+            else:
+                self.scope = pack.scope(rows, load, self.supplied)
+                self.outcomes = [_outcome(check, self.scope) for check in self.checks]
         if measuring:
             self.outcomes = measuring.worst_of_spells(self.checks, self.outcomes)
         # A row for each check and a column for each variant.
@@ -91,13 +92,22 @@ class Judgement:
             verdict_of[bits] = _verdict(self.pack.decider, bits)
         return verdict_of.take(occurring)
 
-    def best_of_each_frame(self, wishes: Sequence[Key] = ()) -> Rows:
+    @cached_property
+    def fitting(self) -> Rows:
+        """The positions in `rows` of the variants that do not fail."""
+        return np.flatnonzero(self.verdicts != Verdict.FAIL.value)
+
+    @cached_property
+    def frame_count(self) -> int:
+        return int(np.count_nonzero(np.bincount(self.pack.family.frame_of.take(self.rows))))
+
+    def best_of_each_frame(self, wishes: Sequence[Key] = (), *, fitting_only: bool = False) -> Rows:
         """Positions in `rows`: one for each frame, in the catalog's order.
 
         `wishes` decide among the variants that do not fail, ahead of the usual preferences.
         """
-        frame = self.pack.family.frame_of[self.rows]
-        left = np.arange(len(self.rows))
+        left = self.fitting if fitting_only else np.arange(len(self.rows))
+        frame = self.pack.family.frame_of.take(self.rows.take(left))
         frames, most = np.count_nonzero(np.bincount(frame)), self.pack.family.frame_count
         # Each key drops the variants that another of their frame beats, so later keys cost little.
         for key in self._keys(wishes):
@@ -147,6 +157,8 @@ class Judgement:
     def overload(self, at: Rows) -> Any:
         """The utilisation of each variant's worst failure; 0 where it has none."""
         worst = np.zeros(len(at))
+        if not np.count_nonzero(self.verdicts.take(at) == Verdict.FAIL.value):
+            return worst
         for n in (self.worst == Status.FAIL.value).nonzero()[0].tolist():
             if len(some := (self.statuses[n].take(at) == Status.FAIL.value).nonzero()[0]):
                 found, rows = self.outcomes[n], at.take(some)
@@ -166,12 +178,13 @@ def _verdict(decider: Decider, bits: int) -> Verdict:
 
 def _outcome(check: Check, scope: Scope) -> Outcome:
     """Most checks of a motor or a belt apply to no variant, and then show only their bounds."""
-    applies = scope.evaluate(check.when) if check.when else 1.0
-    if np.ndim(applies) or applies != 0:
-        return check.judge(scope)
-    limit = scope.evaluate(check.limit)
-    warn_above = scope.evaluate(check.warn_above) if check.warn_above else np.inf
-    return Outcome(np.int8(Status.SKIPPED), np.nan, limit, warn_above, -np.inf, 0.0, {})
+    evaluate = scope.evaluate_unguarded
+    applies = evaluate(check.when) if check.when else 1.0
+    if getattr(applies, "ndim", 0) or applies != 0:
+        return check.judge_unguarded(scope)
+    limit = evaluate(check.limit)
+    warn_above = evaluate(check.warn_above) if check.warn_above else np.inf
+    return Outcome(np.int8(Status.SKIPPED.value), np.nan, limit, warn_above, -np.inf, 0.0, {})
 
 
 def supplied_figures(pack: Pack, rows: Rows, figures: Sequence[Figure]) -> dict[str, Any]:

@@ -66,11 +66,18 @@ def select(
         )
     ]
     objected = ranking.breached(judgements)
-    frames = [f for each in judgements for f in _frames(each, by, objected, library.catalog.hash)]
+    # Most frames fail, and finding the nearest variant of each is wasted where none is shown.
+    fitting_only = bool(start) or (rejected_limit == 0 and any(len(j.fitting) for j in judgements))
+    frames = [
+        frame
+        for each in judgements
+        for frame in _frames(each, by, objected, library.catalog.hash, fitting_only=fitting_only)
+    ]
+    frame_count = sum(each.frame_count for each in judgements)
     frames.sort(key=lambda frame: (frame.rated_torque_nm, frame.mass_kg))
     fitting = [frame for frame in frames if not frame.fails]
     ranked = sorted(fitting, key=lambda frame: _rank(frame, by))
-    failing = [] if start else [frame for frame in frames if frame.fails]
+    failing = [frame for frame in frames if frame.fails]
     nearest = sorted(failing, key=lambda frame: frame.overload)
     shown = {id(frame) for frame in nearest[:rejected_limit]}
     page = (ranked if order else fitting)[start : None if limit is None else start + limit]
@@ -78,27 +85,33 @@ def select(
     return Selection(
         candidates=[frame.explainer.assess(frame.position) for frame in page],
         rejected=[f.explainer.reject(f.position) for f in failing if id(f) in shown],
-        rejected_count=len(frames) - len(fitting),
+        rejected_count=frame_count - len(fitting),
         candidate_count=len(fitting),
         next_start=start + len(page) if start + len(page) < len(fitting) else None,
         near_misses=[] if fitting else [_near_miss(f) for f in nearest[:MOST_NEAR_MISSES]],
-        filtered_out_count=sum(family.frame_count for family in library.packs) - len(frames),
+        filtered_out_count=sum(family.frame_count for family in library.packs) - frame_count,
         recommended=recommended,
         notes=[*_notes(case, recommended, paired=bool(pairing)), *case.remarks],
     )
 
 
 def _frames(
-    judgement: Judgement, by: ranking.Order, objected: set[str], catalog_hash: str
+    judgement: Judgement,
+    by: ranking.Order,
+    objected: set[str],
+    catalog_hash: str,
+    *,
+    fitting_only: bool,
 ) -> list[_Frame]:
-    best = judgement.best_of_each_frame()
+    if not len(best := judgement.best_of_each_frame(fitting_only=fitting_only)):
+        return []
     family, rows = judgement.pack.family, judgement.rows[best]
     explainer = Explainer(judgement, best, catalog_hash)
     columns = (
         family.numbers("rated_torque_nm")[rows],
-        np.nan_to_num(family.numbers("mass_kg")[rows], nan=np.inf),
+        np.fmin(family.numbers("mass_kg")[rows], np.inf),
         judgement.verdicts[best] == Verdict.FAIL,
-        explainer.overloads,
+        judgement.overload(best),
         ranking.standings(judgement, best, objected),
         ranking.figures_of(judgement, best, by),
     )
@@ -119,10 +132,11 @@ def _recommended(ranked: list[_Frame], by: ranking.Order) -> list[Assessment]:
         groups.setdefault(frame.explainer.group(frame.position), []).append(frame)
     found: list[Assessment] = []
     for first, *others in groups.values():
-        result = first.explainer.assess(first.position)
         # Nobody builds a housing around a set when its maker has a better complete unit.
-        if result.is_component and any(each.vendor == result.vendor for each in found):
+        vendor = first.explainer.pack.family.manifest.vendor
+        if first.explainer.is_component(first.position) and any(r.vendor == vendor for r in found):
             continue
+        result = first.explainer.assess(first.position)
         similar = [
             other.explainer.order_code(other.position)
             for other in others
