@@ -107,11 +107,11 @@ class Family:
         number = {cell: n for n, cell in enumerate(dict.fromkeys(["", *part.cells[name]]))}
         return np.array([*(number[cell] for cell in part.cells[name]), 0])[part.rows]
 
-    def groups(self, names: list[str]) -> Rows:
+    def groups(self, names: list[str], rows: Rows | None = None) -> Rows:
         """Numbers the variants so that those which agree in these columns share a number."""
-        group = np.zeros(len(self), dtype=np.intp)
+        group = np.zeros(len(self if rows is None else rows), dtype=np.intp)
         for name in names:
-            codes = self.codes(name)
+            codes = self.codes(name) if rows is None else self.codes(name)[rows]
             group = np.unique(group * (codes.max() + 1) + codes, return_inverse=True)[1]
         return group
 

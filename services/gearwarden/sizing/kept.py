@@ -13,6 +13,7 @@ import numpy as np
 from gearwarden.catalog.family import Rows
 from gearwarden.load.summary import LoadSummary
 from gearwarden.load.vocabulary import DUTY_FIGURES, INPUTS
+from gearwarden.memory import keep_freed_memory
 from gearwarden.rulebook.checks import Check, Outcome
 from gearwarden.rulebook.expression import Apply, IsWord, Name, Node, Reduce
 from gearwarden.rulebook.pack import Pack
@@ -31,6 +32,7 @@ class _Latest(NamedTuple):
 class _KeptScope(Scope):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
+        self.alike: Callable[[Reduce], tuple[Rows, Rows]] | None = None
         self._lacking: dict[int, tuple[Node, dict[str, Any]]] = {}
 
     def inherit(self, earlier: "_KeptScope", untouched: frozenset[str | int]) -> None:
@@ -43,6 +45,9 @@ class _KeptScope(Scope):
 
     def _worked_out(self) -> list[dict[Any, Any]]:
         return [self._values, self._results, self._missing, self._lacking]
+
+    def _alike(self, node: Reduce, varying: list[Any]) -> tuple[Rows, Rows]:
+        return self.alike(node) if self.alike else super()._alike(node, varying)
 
     def _find_missing(self, node: Node) -> dict[str, Any]:
         if id(node) not in self._lacking:
@@ -62,6 +67,24 @@ class Kept:
             if reads[name].isdisjoint(_STATED)
         }
         self._latest: _Latest | None = None
+        self._outcomes: dict[str, tuple[list[Any], Outcome]] = {}
+        self._rows, self._groups = rows, dict[frozenset[str], tuple[Rows, Rows]]()
+
+    def scope(self, load: LoadSummary) -> Scope:
+        """As the pack's, but a figure that all variants share is one number, and costs nothing."""
+        return Scope(self._pack.formulas, self._figure, load, self._quantities)
+
+    def outcome(
+        self, check: Check, load: LoadSummary, judge: Callable[[Check], Outcome]
+    ) -> Outcome:
+        """For one check: the last outcome, if nothing that the check reads has changed."""
+        if (inputs := _inputs_of(load)) is None:
+            return judge(check)
+        key = [inputs.get(name) for name in (_WEIGHTS, *self._pack.inputs_of[check.id])]
+        latest = self._outcomes.get(check.id)
+        if latest is None or latest[0] != key:
+            self._outcomes[check.id] = latest = key, judge(check)
+        return latest[1]
 
     def judged(
         self, load: LoadSummary, judge: Callable[[Check, Scope], Outcome]
@@ -75,6 +98,8 @@ class Kept:
         else:
             names = inputs.keys() | latest.inputs.keys()
             changed = frozenset(n for n in names if inputs.get(n) != latest.inputs.get(n))
+            if not any(isinstance(value, np.ndarray) for value in load.values.values()):
+                scope.alike = self._alike
             scope.inherit(latest.scope, _untouched(self._pack, changed))
             earlier = zip(self._checks, self._check_reads, latest.outcomes, strict=True)
             outcomes = [
@@ -84,6 +109,15 @@ class Kept:
         if inputs is not None:
             self._latest = _Latest(inputs, scope, outcomes)
         return scope, list(outcomes)
+
+    def _alike(self, node: Reduce) -> tuple[Rows, Rows]:
+        """Under one load, variants agree in a formula if they do in the columns that it reads."""
+        pack, family = self._pack, self._pack.family
+        reads = _reads_of(pack)[0].get(id(node)) or pack.formulas.leaves(node)
+        if reads not in self._groups:
+            group = family.groups([name for name in reads if family.has(name)], self._rows)
+            self._groups[reads] = np.unique(group, return_index=True)[1], group
+        return self._groups[reads]
 
     def _figure(self, name: str) -> Any:
         if name not in self._figures:
@@ -142,4 +176,5 @@ def _shared(values: Any) -> Any:
 
 @functools.lru_cache(maxsize=24)
 def _kept(pack: Pack, rows: bytes) -> Kept:
+    keep_freed_memory()
     return Kept(pack, np.frombuffer(rows, np.intp))

@@ -22,6 +22,7 @@ from gearwarden.intake.messages.capture import is_capture
 from gearwarden.intake.signals.converter import Drive
 from gearwarden.ledger.profile import Profile
 from gearwarden.load.samples import Samples
+from gearwarden.memory import keep_freed_memory
 from gearwarden.rulebook.library import Library, library_for, load_library
 
 # Is told the share of the file that has been read, from 0 to 1.
@@ -63,7 +64,7 @@ class _Axes:
         return warnings
 
     def samples(self, progress: Progress | None) -> Iterator[tuple[str, Samples]]:
-        _keep_freed_memory()
+        keep_freed_memory()
         for name, samples, share in _read_ahead(self._pieces()):
             self._creeps[name].take(samples)
             if len(samples):
@@ -148,12 +149,6 @@ def _opened(path: Path, options: FileOptions, axes: Mapping[str, _Wanted]) -> _A
     if not options.format and path.is_file() and is_capture(path):
         return _CapturedAxes(path, axes)
     return _Axes(path, options, axes)
-
-
-def _keep_freed_memory() -> None:
-    """glibc keeps freed memory up to twice the largest allocation that it has had back. Without
-    this, each block's arrays are handed back to the kernel and faulted in again."""
-    np.empty(30 << 20, dtype=np.uint8)
 
 
 def _read_ahead(items: Iterator[ItemT]) -> Iterator[ItemT]:
