@@ -18,6 +18,8 @@ DAY_NS = 24 * HOUR_NS
 # Stamps run from 1970 to 2200, so that the difference of any two fits an int64.
 LATEST_NS = 7_258_118_400 * SECOND_NS
 
+_MANY = 50_000
+
 OPTIONAL_SIGNALS = ("surface_temperature_c", "ambient_c", "humidity_percent", "radial_n", "axial_n")
 
 
@@ -53,6 +55,8 @@ class Samples:
 
 def extremes_of(values: NDArray[Any]) -> tuple[Any, Any]:
     """The lowest and the highest, or NaN twice if any is. On a frame, min() costs thrice this."""
+    if values.size > _MANY:  # argmin() first copies an array that is read-only, as a file's are
+        return values.min().item(), values.max().item()
     return values.item(values.argmin()), values.item(values.argmax())
 
 
