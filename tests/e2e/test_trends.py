@@ -98,8 +98,12 @@ def test_a_trend_shows_limits_gaps_and_service_and_zooms_into_minutes(tab, axis)
     assert len(downloaded(tab)) == pytest.approx(60, abs=4)
     tab.go_back()
     expect(shown).to_have_text(zoomed)
+    drawing = tab.locator(".main-svg").first
+    height_px = drawing.bounding_box()["height"]
     tab.set_viewport_size(PHONE)
     tab.wait_for_function(f"() => document.documentElement.scrollWidth <= {PHONE['width']}")
+    tab.wait_for_function("() => document.querySelector('.main-svg').clientWidth < innerWidth")
+    assert tab.locator(".js-plotly-plot").bounding_box()["height"] >= height_px
 
 
 def test_a_peak_far_narrower_than_a_pixel_shows_and_no_line_crosses_a_gap(live, tab, axis):

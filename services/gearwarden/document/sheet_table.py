@@ -187,4 +187,4 @@ def _match_own_words(table: Table, pairs: list[tuple[str, str]], strictly: bool)
             read_as[key] = heading
     if read_as:
         said = ", ".join(f"{heading!r} as {'.'.join(key)}" for key, heading in read_as.items())
-        table.notes.append(f"the headings are read so: {said}")
+        table.notes.append(f"its headings are read as follows: {said}")

@@ -64,8 +64,11 @@ window.plotting = (() => {
     return [low < floor ? low - 0.08 * reach : low, low + 1.16 * reach];
   }
 
-  const draw = (element, traces, layout) =>
-    Plotly.react(element, traces, layout, { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, showAxisDragHandles: false });
+  const draw = (element, traces, layout) => {
+    // When the window's size changes, Plotly takes the element's height in place of the layout's.
+    element.style.height = `${layout.height}px`;
+    return Plotly.react(element, traces, layout, { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, showAxisDragHandles: false });
+  };
 
   // The API's reply, or null once the page says why there is none.
   async function ask(address) {
