@@ -111,7 +111,7 @@ def _any_of(flag: str, name: str, words: Any, text: str) -> Callable[[Any], Any]
 @axes.command("list")
 @click.option("--contains", "--text", "text", default="", help="Words of the id, model or labels.")
 @label_option
-@click.option("--vendor", "vendors", multiple=True, help="Only this vendor, such as nabtesco.")
+@click.option("--vendor", "vendors", multiple=True, help="Only this vendor; may be repeated.")
 @click.option("--model", "models", multiple=True, help="Only models whose code starts so.")
 @_any_of("--state", "states", State, "With such an alert, with none (quiet), or to be inspected.")
 @_any_of("--warranty", "warranty_states", WarrantyState, "Only with a warranty in this state.")
