@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import click
 
-from gearwarden.cli.axis_tables import print_axis
 from gearwarden.cli.output import json_option, print_json, say
 from gearwarden.cli.progress import reading
 from gearwarden.intake.axes_file import read_axes
@@ -77,6 +76,8 @@ def analyze(file: Path, axes: Path, as_json: bool, mapping: Path | None = None) 
     if as_json:
         print_json(reply)
         return
+    from gearwarden.cli.axis_tables import print_axis  # JSON needs none of the tables
+
     for number, axis in enumerate(reply.axes):
         if number:
             say("\n")
