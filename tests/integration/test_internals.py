@@ -11,6 +11,7 @@ from aiokafka.errors import KafkaError
 import gearwarden
 from gearwarden.broker import clients, internals
 from gearwarden.broker.sender import Outgoing, Sender
+from gearwarden.config.settings import split_address
 from gearwarden.local import embedded
 from gearwarden.local.children import LOOPBACK, free_port
 from gearwarden.monitor.app import Monitor
@@ -151,6 +152,23 @@ def test_a_client_whose_coordination_has_ended_is_seen_to_have_given_up(member):
     assert not member.consumer.has_given_up
     member.ask(lambda client: client._coordinator._closing.set_result(None))
     eventually(lambda: member.consumer.has_given_up)
+
+
+def test_a_client_can_be_made_to_read_in_bulk(installation, monkeypatch):
+    for name in ("AIOKafkaProtocol", "READER_LIMIT"):
+        monkeypatch.setattr(internals.conn, name, getattr(internals.conn, name))
+    internals.read_in_bulk()
+
+    async def sizes():
+        link = await internals.create_conn(*split_address(installation.settings.kafka))
+        transport, reader = link._writer.transport, link._reader
+        await link.close()
+        return type(transport).max_size, transport.max_size, reader._limit
+
+    assert asyncio.run(sizes()) == (256 << 10, 2 << 20, 64 << 20)
+    installation.publish([("a", large := bytes(range(256)) * 3000)] * 4, wait=False)
+    records = installation.records(installation.settings.telemetry_topic)
+    assert [record.value for record in records] == [large] * 4
 
 
 def test_nothing_is_sent_after_the_deadline(installation):

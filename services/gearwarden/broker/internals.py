@@ -9,7 +9,7 @@ from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from typing import Any, TypeVar, cast
 
 import faust
-from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka import AIOKafkaConsumer, TopicPartition, conn
 from aiokafka.conn import create_conn
 from aiokafka.errors import KafkaError, for_code
 from aiokafka.protocol.fetch import FetchRequest
@@ -23,9 +23,22 @@ from mode.utils.queues import FlowControlEvent, ThrowableQueue
 ItemT = TypeVar("ItemT")
 
 FETCH_WAIT_MS = 100
+_BYTES_IN_READ, _BYTES_BEFORE_PAUSE = 2 << 20, 64 << 20
 _NO_PARTITION = 2**31 - 1
 # A subclass of one of Faust's services would otherwise log Faust's chatter as ours.
 FAUST_LOG = logging.getLogger("faust.gearwarden")
+
+
+class _Connection(conn.AIOKafkaProtocol):  # type: ignore[misc]
+    def connection_made(self, transport: Any) -> None:
+        transport.max_size = _BYTES_IN_READ
+        super().connection_made(transport)
+
+
+def read_in_bulk() -> None:
+    """For all the Kafka clients of this process. They would read a reply 256 kB at a time, and
+    pause the socket after each, and at every such step wait for a busy thread to give way."""
+    conn.AIOKafkaProtocol, conn.READER_LIMIT = _Connection, _BYTES_BEFORE_PAUSE
 
 
 class _ConsumerOnly(BootStrategy):

@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 import numpy as np
 from aiohttp import web
 
+from gearwarden.broker.internals import read_in_bulk
 from gearwarden.config.settings import Settings, split_address
 from gearwarden.config.tls import kafka_context
 from gearwarden.errors import UnavailableError
@@ -25,6 +26,7 @@ async def run_probed_worker(settings: Settings) -> None:
     # glibc keeps freed memory up to twice the largest block that it has had back. Otherwise each
     # fold and each fetch would ask the kernel for its pages anew.
     np.empty(30 << 20, dtype=np.uint8)
+    read_in_bulk()
     report = Heartbeat()
 
     def fault() -> str:
