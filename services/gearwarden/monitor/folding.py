@@ -17,7 +17,7 @@ from gearwarden.ledger.ledger import Ledger
 from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.stages import Stages
 from gearwarden.ledger.stored import Fields
-from gearwarden.load.samples import SECOND_NS, Samples
+from gearwarden.load.samples import SECOND_NS
 from gearwarden.monitor.breath import Breath
 from gearwarden.monitor.cache import Held
 from gearwarden.monitor.time_limit import interruptible
@@ -98,7 +98,7 @@ class Fold:
         start = samples = 0
         for end, axis_id in enumerate(axis_ids, 1):
             held = (piece.readings for _, piece in self.waiting[axis_id])
-            samples += sum(len(each) if isinstance(each, Samples | list) else 1 for each in held)
+            samples += sum(1 if isinstance(each, tuple) else len(each) for each in held)
             if end - start == _AXES_TOGETHER or samples > _SAMPLES_TOGETHER or end == len(axis_ids):
                 yield axis_ids[start:end]
                 start, samples = end, 0

@@ -20,6 +20,7 @@ RECENT_SEAMS = 16
 WIDE_SEAMS = 48
 GAPS = 64
 _SUPERSEDED = 8
+_LONG_SPAN = 400  # so many samples are copied sooner as a slice than through a mask
 
 # The rows of `held`: what a sample keeps in force until the next one.
 SPEED, TORQUE, BEARING_WEAR = range(3)
@@ -121,6 +122,10 @@ class Timeline:
         self._insert(time_ns.take(edges[:-1]), time_ns.take(ends), held.take(ends, axis=1))
         if len(ends) == 1:
             return fresh, Intervals(time_ns[:-1], steps_ns, held[:, :-1]).observed()
+        if len(time_ns) > _LONG_SPAN * len(ends):
+            spans = list(map(slice, edges[:-1].tolist(), ends.tolist()))
+            parts = [Intervals(time_ns[each], steps_ns[each], held[:, each]) for each in spans]
+            return fresh, Intervals.joined(parts).observed()
         inner_held = np.empty((len(held), len(time_ns) - len(ends)))
         for number, values in enumerate(held[:, :-1]):
             inner_held[number] = values[joined]
