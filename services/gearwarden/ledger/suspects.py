@@ -76,8 +76,8 @@ class Belief:
         harmless_nm = bound("shock_threshold_nm", 3000)
         torque, speed = np.concatenate(torques), np.concatenate(speeds)
         self._sentinels = {
-            "torque_nm": np.unique(torque[torque > harmless_nm]),
-            "speed_rpm": np.unique(speed[speed > min(speed_rpm, 3000)]),
+            "torque_nm": np.array(sorted(set(torque[torque > harmless_nm].tolist()))),
+            "speed_rpm": np.array(sorted(set(speed[speed > min(speed_rpm, 3000)].tolist()))),
             **dict.fromkeys(("radial_n", "axial_n"), np.array([32767.0, 32768.0, 65535.0])),
         }
         self._calm = {
