@@ -26,8 +26,6 @@ from gearwarden.store.presence import Heartbeat
 MOST_WAITING_BYTES, _MOST_HELD_BYTES = 320 << 20, 520 << 20
 _FULL = 0.85
 _MOST_BYTES_OF_AXIS = 8 << 20  # folding them takes several times as much
-# With so much of one axis, more waiting saves little, and fresh memory costs time too.
-_AMPLE_BYTES_OF_AXIS, _HALF_FULL = 512 << 10, 0.5
 _OVERDUE_S = LONGEST_WAIT_S + 5
 _AXES_IN_READ = 64
 # For each second that a fold's messages have waited, the next fold is taken to come within this.
@@ -152,11 +150,6 @@ class Flow:
     def _most_bytes(self) -> int:
         return min(MOST_WAITING_BYTES, _MOST_HELD_BYTES - self._counter.cached_bytes)
 
-    def _is_full(self) -> bool:
-        oldest = next(iter(self._room.waiters.values()), None)
-        ample = oldest is not None and oldest.size_bytes > _AMPLE_BYTES_OF_AXIS
-        return self._room.size_bytes > (_HALF_FULL if ample else _FULL) * self._most_bytes
-
     async def _meet(self, axis_ids: list[str]) -> None:
         self._in_use |= dict.fromkeys(axis_ids, True)
         lookouts = await self._counter.lookouts_for(axis_ids)
@@ -201,7 +194,7 @@ class Flow:
         loop, breath = asyncio.get_running_loop(), Breath(lambda: self._screening or self._alerting)
         while True:
             self._stirred.clear()
-            room, full = self._room, self._is_full()
+            room, full = self._room, self._room.size_bytes > _FULL * self._most_bytes
             chosen = self._pace.choose(room, time.monotonic(), behind=self._is_behind(), full=full)
             if chosen:
                 await self._fold(chosen, breath)

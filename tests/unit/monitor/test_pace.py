@@ -9,7 +9,6 @@ import pytest
 from gearwarden.intake.lookout import Urgency
 from gearwarden.intake.messages.piece import Piece
 from gearwarden.monitor.counter import Rejection
-from gearwarden.monitor.flow import Flow
 from gearwarden.monitor.pace import Pace
 from gearwarden.monitor.waiting import WaitingRoom
 
@@ -137,13 +136,3 @@ def test_an_offset_is_free_only_when_all_before_it_are_folded(seed):
         if step > 200 and not unfolded:
             break
     assert (letters, room.size_bytes, len(room.receipts)) == (rejected, 0, 0)
-
-
-@pytest.mark.parametrize(
-    ("axes", "mb_each", "full"),
-    [(150, 1, False), (170, 1, True), (1040, 0.25, False), (1100, 0.25, True)],
-)
-def test_axes_that_have_much_waiting_fill_only_half_of_the_memory(axes, mb_each, full):
-    flow = Flow(SimpleNamespace(rules=None, cached_bytes=0), None, None, bool)
-    arrive(flow._room, list(map(str, range(axes))), sent_bytes=round(mb_each * 2**20))
-    assert flow._is_full() == full
