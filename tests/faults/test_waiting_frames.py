@@ -172,8 +172,17 @@ def test_they_are_folded_when_memory_is_short(site, axis_id, monkeypatch):
     eventually(lambda: site.axis(axis_id).sample_count == 3 * SAMPLES)
 
 
-def test_no_new_place_is_taken_while_a_commit_waits_for_redis(site, axis_id, monkeypatch):
+@pytest.fixture
+def own_site(site_on):
+    """With the usual `stall_s`. On the shared one, a commit that is held up for 2 s is a stall."""
+    with site_on("tansu") as site:
+        started(site)
+        yield site
+
+
+def test_no_new_place_is_taken_while_a_commit_waits_for_redis(own_site, monkeypatch):
     """The commit would note its old offsets on the new server, or lose a place not yet taken."""
+    site, axis_id = own_site, AXIS
     keep, resume, steps, resuming = LedgerPlaces.keep, LedgerPlaces.resume, [], asyncio.Event()
 
     async def fail_once(*_):
