@@ -4,13 +4,13 @@ import gc
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
-import numpy as np
 from aiohttp import web
 
 from gearwarden.broker.internals import read_in_bulk
 from gearwarden.config.settings import Settings, split_address
 from gearwarden.config.tls import kafka_context
 from gearwarden.errors import UnavailableError
+from gearwarden.memory import keep_freed_memory
 from gearwarden.monitor.worker import run_worker
 from gearwarden.store.connection import Connection
 from gearwarden.store.presence import Heartbeat
@@ -23,9 +23,7 @@ async def run_probed_worker(settings: Settings) -> None:
     # Ledgers and waiting messages are many objects without cycles. At Python's own pace, looking
     # for cycles among them would cost as much as decoding, and each full look delays alerts.
     gc.set_threshold(20_000, 10, 20)
-    # glibc keeps freed memory up to twice the largest block that it has had back. Otherwise each
-    # fold and each fetch would ask the kernel for its pages anew.
-    np.empty(30 << 20, dtype=np.uint8)
+    keep_freed_memory()
     read_in_bulk()
     report = Heartbeat()
 
