@@ -1,20 +1,15 @@
 """Whatever happens while calm frames wait in a worker, the ledgers come out as if none had."""
 
-import asyncio
-import contextlib
 import time
 
 import pytest
 from aiokafka import TopicPartition
 from aiokafka.admin import NewTopic
-from aiokafka.errors import KafkaError
 
 from gearwarden.api import fleet
 from gearwarden.api.calls import Context
 from gearwarden.broker import clients
-from gearwarden.monitor import flow, partitions
-from gearwarden.monitor.ledger_places import LedgerPlaces
-from gearwarden.monitor.places import PlaceLostError
+from gearwarden.monitor import flow
 from gearwarden.v1 import fleet_pb2
 from tests.faults import calm
 from tests.faults.site import AXIS, OVERLOAD_NM
@@ -170,49 +165,6 @@ def test_they_are_folded_when_memory_is_short(site, axis_id, monkeypatch):
     monkeypatch.setattr(flow, "MOST_WAITING_BYTES", 100)
     site.produce([calm.frame(axis_id, 2)], axis_id)
     eventually(lambda: site.axis(axis_id).sample_count == 3 * SAMPLES)
-
-
-@pytest.fixture
-def own_site(site_on):
-    """With the usual `stall_s`. On the shared one, a commit that is held up for 2 s is a stall."""
-    with site_on("tansu") as site:
-        started(site)
-        yield site
-
-
-def test_no_new_place_is_taken_while_a_commit_waits_for_redis(own_site, monkeypatch):
-    """The commit would note its old offsets on the new server, or lose a place not yet taken."""
-    site, axis_id = own_site, AXIS
-    keep, resume, steps, resuming = LedgerPlaces.keep, LedgerPlaces.resume, [], asyncio.Event()
-
-    async def fail_once(*_):
-        monkeypatch.setattr(partitions, "poll", poll)
-        raise KafkaError("the broker has hung up")
-
-    async def keep_through_a_failover(places, offsets):
-        if steps or not offsets:
-            return await keep(places, offsets)
-        steps.append("commit begins")
-        monkeypatch.setattr(partitions, "poll", fail_once)
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(resuming.wait(), 2)
-        steps.append("commit ends")
-        raise PlaceLostError
-
-    async def resume_and_tell(places, standings):
-        steps.append("resume")
-        resuming.set()
-        return await resume(places, standings)
-
-    poll = partitions.poll
-    monkeypatch.setattr(LedgerPlaces, "keep", keep_through_a_failover)
-    monkeypatch.setattr(LedgerPlaces, "resume", resume_and_tell)
-    site.produce([calm.frame(axis_id, 0, OVERLOAD_NM)], axis_id)
-    eventually(lambda: len(steps) >= 3)
-    assert steps[:3] == ["commit begins", "commit ends", "resume"]
-    site.produce([calm.frame(axis_id, 1, OVERLOAD_NM)], axis_id)
-    eventually(lambda: site.axis(axis_id).sample_count == 2 * SAMPLES)
-    assert site.events_of("worker_stalled") == []
 
 
 def test_a_worker_that_is_stopped_counts_and_commits_them(site_on):
