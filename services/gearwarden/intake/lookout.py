@@ -97,14 +97,14 @@ class Lookout:
         if not len(time_ns):
             return CALM
         samples = converter.screened_rows(samples) if converter else samples
-        columns = {MOTION: samples.speed_rpm, TORQUE: samples.torque_nm, **samples.optional}
-        found, bounds = CALM, self._bounds[converter]
-        for name, values in columns.items():
+        found, bounds, names = CALM, self._bounds[converter], (MOTION, TORQUE, *samples.optional)
+        for name, (lowest, highest) in zip(names, samples.extremes(), strict=True):
             low, high = bounds.box.get(name, NO_VALUES)
-            if not (low <= values.item(values.argmin()) and values.item(values.argmax()) <= high):
+            if not (low <= lowest and highest <= high):
+                columns = {MOTION: samples.speed_rpm, TORQUE: samples.torque_nm, **samples.optional}
                 found = self._see_closely(columns, bounds)
                 break
-        if len(time_ns) == 1 or rises(time_ns):
+        if samples.is_rising:
             return max(found, self._see_span(time_ns.item(0), time_ns.item(-1), now_ns))
         self._ends_ns = 0
         return max(found, UNSURE)

@@ -16,6 +16,7 @@ from gearwarden.intake.formats.mapping import Mapping
 from gearwarden.intake.lookout import Lookout
 from gearwarden.intake.messages.batches import plain_runs
 from gearwarden.intake.messages.dispatch import Intake
+from gearwarden.intake.messages.like_frames import LikeFrames
 from gearwarden.intake.messages.piece import Message, Unusable
 from gearwarden.ledger import stored
 from gearwarden.ledger.stored import Fields
@@ -34,6 +35,7 @@ __all__ = ["Arrivals", "Counter", "Decoded", "Rejection"]
 
 _AXES_IN_WRITE = 64
 _MESSAGES_IN_RUN = 10_000  # of plain JSON, which are decoded without a break
+_FRAMES_IN_RUN = 100
 _MOST_DETAILS = 5
 _NO_REDIS = "Redis cannot be used"
 
@@ -59,6 +61,7 @@ class Counter:
     ) -> None:
         self._store, self.letters = store, LetterPost(dead_letters, store.connection, report)
         self._intake, self._report = Intake(mapping, settings), report
+        self._frames = LikeFrames()
         report.passed_over = self._intake.passed_over
         self._cache, self._cached_library = LedgerCache(), store.rules.library
 
@@ -91,14 +94,29 @@ class Counter:
             for low, high, arrivals in plain_runs(self._intake, some, number):
                 for arrival in arrivals or ():
                     decoded.arrivals[arrival[1].axis_id].append(arrival)
-                for index in range(low, high if arrivals is None else low):
-                    self._decode_one(number + index, some[index], decoded)
-                    if breath.is_due():
-                        self._report.steps += 1
-                        await breath.take()
+                for at in range(low, high if arrivals is None else low, _FRAMES_IN_RUN):
+                    run = some[at : min(at + _FRAMES_IN_RUN, high)]
+                    await self._decode_each(run, number + at, decoded, breath)
             if start + _MESSAGES_IN_RUN < len(records):
                 await breath.take()
         return decoded
+
+    async def _decode_each(
+        self, records: list[Any], first: int, decoded: Decoded, breath: Breath
+    ) -> None:
+        pieces = self._frames.read([each.value for each in records], self._intake.as_sent)
+        for number, piece in enumerate(pieces, first):
+            if piece:
+                decoded.arrivals[piece.axis_id].append((number, piece))
+            else:
+                self._decode_one(number, records[number - first], decoded)
+                await self._breathe(breath)
+        await self._breathe(breath)
+
+    async def _breathe(self, breath: Breath) -> None:
+        if breath.is_due():
+            self._report.steps += 1
+            await breath.take()
 
     def _decode_one(self, number: int, record: Any, decoded: Decoded) -> None:
         try:
@@ -131,8 +149,7 @@ class Counter:
                 continue
             self._cache.keep(axis_id, held)
             self._report.steps += 1
-            if breath.is_due():
-                await breath.take()
+            await self._breathe(breath)
         return lookouts
 
     def forget(self, axis_id: str) -> None:

@@ -15,7 +15,7 @@ from gearwarden.v1.telemetry_pb2 import Relay, TagReadings, TagSeries, Telemetry
 
 _VARINT, _SIZED = 0, 2  # protobuf's wire types
 # By the byte that each starts with.
-_ARRAYS: dict[int, tuple[str, Any]] = {
+ARRAYS: dict[int, tuple[str, Any]] = {
     field.number << 3 | _SIZED: (field.name, np.dtype("<i8" if field.name == "time_ns" else "<f8"))
     for field in TelemetryFrame.DESCRIPTOR.fields
     if field.name in ("time_ns", *LOAD_SIGNALS, *OPTIONAL_SIGNALS)
@@ -40,7 +40,7 @@ def decode_frame(key: bytes | None, value: bytes) -> Piece:
         raise Unusable("malformed", "the message", cause) from None
     fields = {field.name: values for field, values in frame.ListFields()}
     if not columns:
-        columns = {n: np.asarray(fields[n], kind) for n, kind in _ARRAYS.values() if n in fields}
+        columns = {n: np.asarray(fields[n], kind) for n, kind in ARRAYS.values() if n in fields}
     time_ns = columns.pop("time_ns", None)
     axis_id = axis_id_of(frame.axis_id, key)
     if "readings" in fields or ("relay" in fields and frame.relay.fault):
@@ -68,32 +68,42 @@ def decode_frame(key: bytes | None, value: bytes) -> Piece:
     return piece
 
 
+def fields_of(value: bytes) -> Iterator[tuple[int, int, int, int]]:
+    """For each field, the byte that it starts with, and where it starts, its content starts, and
+    it ends. Raises ValueError or IndexError at a field that no frame has."""
+    at = 0
+    while at < len(value):
+        start, tag = at, value[at]
+        # A field from number 16 on has a tag of two bytes.
+        content = at = at + (2 if tag > 0x7F else 1)
+        if tag & 7 not in (_VARINT, _SIZED) or (tag > 0x7F and value[start + 1] != 1):
+            raise ValueError
+        number = shift = 0
+        while value[at] > 0x7F and shift < 63:
+            number, shift, at = number | (value[at] & 0x7F) << shift, shift + 7, at + 1
+        number, at = number | value[at] << shift, at + 1
+        if tag & 7 == _SIZED:
+            content, at = at, at + number
+            if shift > 21:
+                raise ValueError
+        yield tag, start, content, at
+
+
 def _arrays_apart(value: bytes) -> tuple[dict[str, Any], bytes]:
     """A frame's arrays lie in it just as NumPy holds them, so protobuf need read only the rest.
     It is left the whole of a frame that is laid out in any but the usual way."""
-    arrays, rest, at = {}, b"", 0
+    arrays, rest = {}, b""
     try:
-        while at < len(value):
-            start, tag = at, value[at]
-            # A field from number 16 on has a tag of two bytes.
-            at += 2 if tag > 0x7F else 1
-            if tag & 7 not in (_VARINT, _SIZED) or (tag > 0x7F and value[start + 1] != 1):
-                return {}, value
-            number = shift = 0
-            while value[at] > 0x7F and shift < 63:
-                number, shift, at = number | (value[at] & 0x7F) << shift, shift + 7, at + 1
-            number, at = number | value[at] << shift, at + 1
-            end = at + number if tag & 7 == _SIZED else at
-            if tag in _ARRAYS:
-                name, kind = _ARRAYS[tag]
-                if name in arrays or not number or number % 8 or shift > 21:
+        for tag, start, content, end in fields_of(value):
+            if tag in ARRAYS:
+                name, kind = ARRAYS[tag]
+                if name in arrays or end == content or (end - content) % 8:
                     return {}, value
-                arrays[name] = np.frombuffer(value, kind, number // 8, at)
+                arrays[name] = np.frombuffer(value, kind, (end - content) // 8, content)
             elif len(rest) < _LONGEST_REST:
                 rest += value[start:end]
             else:
                 return {}, value
-            at = end
     except (IndexError, ValueError):
         return {}, value
     return arrays, rest

@@ -1,7 +1,7 @@
 """From a message of any source to what it holds for each axis."""
 
 import contextlib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Set
 from typing import Any
 
 from gearwarden.config.settings import Settings
@@ -31,6 +31,7 @@ class Intake:
         self._sound_tags: dict[str | None, SoundTags] = {}
         self._axes: Mapping[str, Conversion | None] = {}
         self._router = Router(self._axes)
+        self.as_sent: Set[str] = frozenset()  # the registered axes that keep their own stamps
         self.passed_over: dict[str, int] = {}  # by kind
         # Shown every number of each message that is read by its tags, wanted or not.
         self.on_readings: Callable[[Readings], None] | None = None
@@ -40,6 +41,7 @@ class Intake:
         when one has changed."""
         if axes is not self._axes:
             self._axes, self._router = axes, Router(axes)
+            self.as_sent = axes.keys() - self._router.by_broker
 
     @property
     def reads_plain_json(self) -> bool:

@@ -82,6 +82,9 @@ def require_signals(piece: Piece, conversion: Conversion | None) -> None:
 
 def frames_of(pieces: Sequence[Piece], message_numbers: Sequence[int]) -> Frames:
     """The pieces that came in one message make one frame."""
+    whole = [piece.readings for piece in pieces if type(piece) is Piece]
+    if len(whole) == len(pieces) and set(map(type, whole)) == {Samples}:
+        return Frames.numbered(cast(list[Samples], whole), message_numbers)
     parts: list[Samples] = []
     for is_row, run in itertools.groupby(pieces, lambda piece: type(piece.readings) is tuple):
         readings = [piece.readings for piece in run]
