@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable
 
-_EVERY_S = 0.002
+_EVERY_S = 0.004
 # An exchange with Redis takes several turns of the loop, and a bare yield gives it only one.
 _GIVING_WAY_S = 0.001
 

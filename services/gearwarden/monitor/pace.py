@@ -15,6 +15,8 @@ LONGEST_WAIT_S = 27.0
 _ALONG_S = 1.5
 # The share of a core for folds that could still wait, and how much of it can be saved up.
 BUDGET, MOST_SAVED_S = 0.02, 0.5
+# For more axes than this, the budget would be spent and hardly shorten a wait.
+_BUDGETED_FLEET = 400
 # However slow the machine, so few axes never wait for the budget.
 SMALL_FLEET, _SMALL_FLEET_WAIT_S = 64, 0.4
 # In a backlog, resends and the like would otherwise have their axis folded at every fetch.
@@ -27,7 +29,9 @@ _MOST_AXES_IN_WRITE = 64
 _LONGEST_FOLD_S = 0.05  # more than that is an outage, and says nothing of the next
 _CAUTION = 1.5  # as the next folds may take longer
 # An alert waits for a write that has its own axis in it, so those are kept short.
-_WRITE_EVERY_S, _WRITE_IN_BACKLOG_EVERY_S = 0.025, 0.1
+_ALERTS_EVERY_S, _WRITE_EVERY_S, _WRITE_IN_BACKLOG_EVERY_S = 0.025, 0.05, 0.1
+# In a large fleet, axes whose minute has ended wait this long for others to share their write.
+_MINUTE_ENDS_GATHER_S = 0.5
 
 
 class Pace:
@@ -60,7 +64,7 @@ class Pace:
         self._heard_s = now_s
         if now_s > self._active_since_s + LONGEST_WAIT_S:
             self._active, self._active_since_s = (set(), self._active[0]), now_s
-        if len(self._active[0]) <= SMALL_FLEET:
+        if len(self._active[0]) <= _BUDGETED_FLEET:
             self._active[0].update(axis_ids)
 
     def spend(self, folds: int, cpu_s: float, taken_s: float) -> None:
@@ -73,7 +77,7 @@ class Pace:
         self._hurried_to_s = now_s
 
     def urgent(self, room: WaitingRoom) -> list[str]:
-        return self._some(room.free(room.queues[Urgency.URGENT]), _WRITE_EVERY_S)
+        return self._some(room.free(room.queues[Urgency.URGENT]), _ALERTS_EVERY_S)
 
     def choose(self, room: WaitingRoom, now_s: float, *, behind: bool, full: bool) -> list[str]:
         """Of the axes that are not urgent. `behind`: more waits in Kafka. `full`: memory is."""
@@ -86,13 +90,24 @@ class Pace:
             room.asked,
             _come_by(room, self._due_to_s(room, now_s)),
             itertools.takewhile(lambda each: unsure[each] <= unsure_to_s, unsure),
-            () if behind else room.queues[Urgency.MINUTE_ENDED],
+            () if behind else self._minutes_ended(room, now_s),
             _come_by(room, math.inf if full else self._calm_to_s(now_s, behind)),
         )
         flat_out = behind or self.draining or self._is_quiet(now_s)
         every_s = _WRITE_IN_BACKLOG_EVERY_S if flat_out else _WRITE_EVERY_S
         urgent = room.queues[Urgency.URGENT]
         return self._some(room.free(each for each in candidates if each not in urgent), every_s)
+
+    @property
+    def _fleet(self) -> int:
+        """The axes that have sent of late, counted only as far as it matters."""
+        return max(map(len, self._active))
+
+    def _minutes_ended(self, room: WaitingRoom, now_s: float) -> Iterable[str]:
+        ended = room.queues[Urgency.MINUTE_ENDED]
+        young = now_s - next(iter(ended.values()), now_s) < _MINUTE_ENDS_GATHER_S
+        gathering = young and len(ended) < _MOST_AXES_IN_WRITE and self._fleet > _BUDGETED_FLEET
+        return () if gathering else ended
 
     def _some(self, axis_ids: Iterator[str], lasting_s: float) -> list[str]:
         # With too few, the write would be most of the time, and make them fewer still.
@@ -121,11 +136,12 @@ class Pace:
 
     def _calm_to_s(self, now_s: float, behind: bool) -> float:
         """Those that came up to this time may be folded now."""
-        if self.draining or (not behind and (self._saved_s > 0 or self._is_quiet(now_s))):
+        affordable = self._saved_s > 0 and self._fleet <= _BUDGETED_FLEET
+        if self.draining or (not behind and (affordable or self._is_quiet(now_s))):
             return math.inf
         if behind:
             return -math.inf
-        small = max(map(len, self._active)) <= SMALL_FLEET
+        small = self._fleet <= SMALL_FLEET
         return max(self._hurried_to_s, now_s - _SMALL_FLEET_WAIT_S if small else -math.inf)
 
     def _is_quiet(self, now_s: float) -> bool:
