@@ -31,6 +31,7 @@ BOUNDS = {
     ("steady", "greatest_staleness_s"): 30,
     ("headline", "greatest_staleness_s"): 30,
     ("json_fleet", "greatest_staleness_s"): 30,
+    ("tag_fleet", "in_lists_s"): 30,
     ("small_fleet", "greatest_staleness_s"): 1,
     ("memory", "peak_mb"): 1000,
     # A sender that falls behind would lighten the load.

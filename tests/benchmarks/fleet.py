@@ -9,6 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from gearwarden.broker.publisher import publishing
+from gearwarden.intake.formats.frames import encode_pieces
+from gearwarden.intake.messages.piece import Piece
+from gearwarden.intake.signals.readings import MOTION, TORQUE, SignalReading
 from gearwarden.ledger import stored
 from gearwarden.ledger.axis import Axis
 from gearwarden.ledger.ledger import Ledger
@@ -83,6 +86,16 @@ class Fleet:
                     item = f'{{"id":"{axis_id}.{name}","v":{value},"q":true,"t":{time_ms}}}'
                     message = f'{{"timestamp":{time_ms},"values":[{item}]}}'
                     yield f"{axis_id}.{name}".encode(), message.encode()
+
+    def relayed_tags(self, first, end):
+        """The tags of one sample in each message, as a connector passes them on."""
+        for index in range(first, end):
+            rows = [self.samples(n, index, index + 1) for n in range(len(MODELS))]
+            for number, axis_id in enumerate(self.ids):
+                row = rows[number % len(MODELS)]
+                values = {MOTION: row.speed_rpm, TORQUE: row.torque_nm, **row.optional}
+                tags = [SignalReading(n, row.time_ns.item(), v.item()) for n, v in values.items()]
+                yield axis_id.encode(), next(encode_pieces(axis_id, [Piece(axis_id, tags, ())]))
 
     def collided(self, place, message):
         """The message at that place among `frames` or `json_samples`, ending in a collision."""

@@ -154,6 +154,7 @@ PARTS = {
     "headline": lambda run: {"headline": run.flow(HEADLINE_AXES, 55, collisions=200)},
     "memory": lambda run: {"memory": run.flow(10_000, 30)},
     "json-fleet": lambda run: {"json_fleet": run.flow(5000, 55, collisions=200, json=True)},
+    "tag-fleet": lambda run: {"tag_fleet": steady.tag_fleet(run.axes(1000), run.sized(75, 10))},
     "kafka": on_apache_kafka,
     "small-fleet": lambda run: {"small_fleet": steady.small_fleet(rounds=run.sized(2, 1))},
     "register": lambda run: {"registering": registry.registering(run.axes(10_000))},

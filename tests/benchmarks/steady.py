@@ -5,9 +5,13 @@ What it spends runs until the last offset is committed, so it includes all that 
 
 import asyncio
 import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
 
 from gearwarden.broker.publisher import publishing
 from gearwarden.load.samples import SECOND_NS
+from gearwarden.store.store import Store
 from tests.benchmarks.delays import Collisions, listen_to_alerts
 from tests.benchmarks.fleet import FRAME_SAMPLES, PERIOD_NS
 from tests.benchmarks.pacing import paced
@@ -69,6 +73,35 @@ def small_fleet(axes=20, rounds=3):
     with plant(axes) as (installation, fleet):
         asyncio.run(send(installation.start_all(), fleet))
     return {"axes": axes, "greatest_staleness_s": max(waits_s)}
+
+
+def tag_fleet(axes=1000, lasting_s=75):
+    """Each axis's tags come once a second, as a connector sends them. The longest time from
+    sending a sample until the overview, which lists are made from, has counted it."""
+    staleness_s = []
+
+    async def watch(settings, fleet, started_s):
+        async with Store(settings) as store:
+            while time.monotonic() < started_s + lasting_s:
+                overviews = {each.id: each for each in await store.ledgers.overviews()}
+                first = np.array([overviews[i].samples for i in fleet.ids]) - fleet.history_samples
+                sent_s = started_s + first + np.arange(axes) / axes
+                staleness_s.append(time.monotonic() - sent_s.min())
+                await asyncio.sleep(0.25)
+
+    with plant(axes, period_ns=SECOND_NS, tagged=True) as (installation, fleet):
+        messages, settings = list(fleet.relayed_tags(0, lasting_s)), installation.settings
+        consuming_since_s(worker := installation.start_worker())
+        meter = Meter(installation, worker)
+        with ThreadPoolExecutor() as pool:
+            watching = pool.submit(asyncio.run, watch(settings, fleet, time.monotonic()))
+            figures = paced(settings, messages, axes)
+            watching.result()
+        core_share = meter.per_message(lasting_s)["worker_cpu_ms"] / 1000
+        worker.kill()
+        assert_no_dead_letters(installation)
+        asyncio.run(fleet.assert_counted(settings, lasting_s))
+    return figures | {"axes": axes, "core_share": core_share, "in_lists_s": max(staleness_s)}
 
 
 def flow(installation, fleet, frames_per_s, lasting_s, on_frame):

@@ -1,19 +1,22 @@
 """Gives a ledger what live messages hold for its axis, read as the axis is registered."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gearwarden.intake.messages.gathering import frames_of, numbers_of, require_signals
 from gearwarden.intake.messages.piece import Piece, Unusable
+from gearwarden.intake.signals.alignment import Reached
 from gearwarden.intake.signals.converter import Converter
 from gearwarden.intake.signals.readings import MOTION, TORQUE, UNCHANGED, Series, SignalReading
 from gearwarden.intake.signals.zones import in_utc
 from gearwarden.ledger.ledger import FURTHEST_AHEAD_NS, Ledger, Refusal, without_far_future
 from gearwarden.ledger.stages import Stages, finished
+from gearwarden.ledger.suspects import Mask
 from gearwarden.load.samples import Frames, Samples, Stamps
 
 _MOST_IGNORED_KEYS = 8
@@ -21,30 +24,43 @@ _TOO_LATE = "came after their time had been counted; see max_disorder_s and max_
 
 # Each piece comes with the number of its message.
 Arrivals = Sequence[tuple[int, Piece]]
+# For a time in ns: the messages below this number were followed by so much reading of the stream.
+Waited = Callable[[int], int]
 
 
 def take_pieces(ledger: Ledger, arrivals: Arrivals, now_ns: int) -> list[Refusal]:
     return finished(taking_pieces(ledger, arrivals, now_ns))
 
 
-def taking_pieces(ledger: Ledger, arrivals: Arrivals, now_ns: int) -> Stages[list[Refusal]]:
+def taking_pieces(
+    ledger: Ledger, arrivals: Arrivals, now_ns: int, waited: Waited | None = None
+) -> Stages[list[Refusal]]:
     refusals: list[Refusal] = []
-    usable, profile = [], ledger.profile
+    usable, profile, sound = [], ledger.profile, None
+    conversion = profile.converter.conversion if profile.converter else None
     for number, piece in arrivals:
         try:
-            require_signals(piece, profile.converter.conversion if profile.converter else None)
-            if isinstance(piece.readings, list) and not profile.signals_converter:
-                raise Unusable("missing_signal", "signals", "has tags, but the axis has none now")
+            if isinstance(piece.readings, list):
+                require_signals(piece, conversion)
+                if not profile.signals_converter:
+                    cause = "has tags, but the axis has none now"
+                    raise Unusable("missing_signal", "signals", cause)
+            elif piece.fault or sound != (piece.sent, piece.converted):
+                require_signals(piece, conversion)
+                sound = piece.sent, piece.converted
             usable.append((number, piece))
             if piece.why_bad:
                 ledger.notes.health.note_bad(piece.why_bad)
         except Unusable as error:
             refusals += (Refusal(n, error.reason, str(error)) for n in numbers_of(number, piece))
-    note_ignored_keys(ledger, {key for _, piece in usable for key in piece.ignored_keys})
+    if ignored_keys := {key for _, piece in usable for key in piece.ignored_keys}:
+        note_ignored_keys(ledger, ignored_keys)
     for (tagged, converted, local), run in itertools.groupby(usable, _kind):
         numbers, pieces = zip(*run, strict=True)
+        # A later run may still hold what they have waited for.
+        own = waited if len(pieces) == len(usable) else None
         if tagged:
-            refusals += yield from _taking_tags(ledger, pieces, numbers, now_ns)
+            refusals += yield from _taking_tags(ledger, pieces, numbers, now_ns, own)
             continue
         frames = frames_of(pieces, numbers)
         if local:
@@ -58,7 +74,7 @@ def taking_pieces(ledger: Ledger, arrivals: Arrivals, now_ns: int) -> Stages[lis
             bare = np.repeat([np.nan if piece.sent else 0.0 for piece in pieces], sizes)
             optional = {**frames.samples.optional, UNCHANGED: bare}
             frames = replace(frames, samples=replace(frames.samples, optional=optional))
-        refusals += yield from _taking_readings(ledger, frames, now_ns)
+        refusals += yield from _taking_readings(ledger, frames, now_ns, own)
     ledger.notes.health.note_rejections([refusal.detail for refusal in refusals])
     return refusals
 
@@ -68,14 +84,17 @@ def take_readings(ledger: Ledger, frames: Frames, now_ns: int) -> list[Refusal]:
     return finished(_taking_readings(ledger, frames, now_ns))
 
 
-def _taking_readings(ledger: Ledger, frames: Frames, now_ns: int) -> Stages[list[Refusal]]:
+def _taking_readings(
+    ledger: Ledger, frames: Frames, now_ns: int, waited: Waited | None = None
+) -> Stages[list[Refusal]]:
     converter, samples = ledger.profile.converter, frames.samples
     if not len(frames):
         return []
     if converter and converter.remembers:
-        return (yield from _aligning_rows(ledger, converter, frames, now_ns))
-    columns = [samples.speed_rpm, samples.torque_nm]
-    ledger.notes.health.follow_stamps("sample", samples.time_ns, columns, now_ns)
+        return (yield from _aligning_rows(ledger, converter, frames, now_ns, waited))
+    frames = frames if converter else frames.outlined()
+    columns, rising = [samples.speed_rpm, samples.torque_nm], bool(frames.samples.outline)
+    ledger.notes.health.follow_stamps("sample", samples.time_ns, columns, now_ns, rising=rising)
     if converter:
         frames = replace(frames, samples=converter.at_output(converter.screened_rows(samples)))
         if frames.samples.ends_hold.sum() > samples.ends_hold.sum():
@@ -107,7 +126,7 @@ def _in_utc(ledger: Ledger, wall_ns: Stamps, now_ns: int) -> Stamps:
 
 
 def _aligning_rows(
-    ledger: Ledger, converter: Converter, frames: Frames, now_ns: int
+    ledger: Ledger, converter: Converter, frames: Frames, now_ns: int, waited: Waited | None
 ) -> Stages[list[Refusal]]:
     ledger.receive(frames.samples.time_ns, now_ns)
     last = int(frames.frame_of[-1])
@@ -128,12 +147,17 @@ def _aligning_rows(
     ledger.notes.health.follow_usable(rows.time_ns[judged], loaded[judged], now_ns)
     # The same block may describe both, and then its readings must meet in one aligner.
     key = "signals" if converter is ledger.profile.signals_converter else "conversion"
-    late = yield from _aligning(ledger, key, converter, signals, last, now_ns, rows=whole)
+    reached = _reached(None if whole else waited, frames.frame_of, rows.time_ns, sent)
+    late = yield from _aligning(ledger, key, converter, signals, last, now_ns, whole, reached)
     return refusals + late
 
 
 def _taking_tags(
-    ledger: Ledger, pieces: Sequence[Piece], numbers: Sequence[int], now_ns: int
+    ledger: Ledger,
+    pieces: Sequence[Piece],
+    numbers: Sequence[int],
+    now_ns: int,
+    waited: Waited | None,
 ) -> Stages[list[Refusal]]:
     lists = [cast(list[SignalReading], piece.readings) for piece in pieces]
     readings = list(itertools.chain(*lists))
@@ -147,14 +171,30 @@ def _taking_tags(
     ledger.receive(time_ns, now_ns)
     ledger.notes.health.follow_senders(zip(names, senders, strict=True), now_ns)
     ahead = time_ns > now_ns + FURTHEST_AHEAD_NS
-    wild = sorted(set(np.repeat(numbers, list(map(len, lists)))[ahead].tolist()))
+    number_of = np.repeat(numbers, list(map(len, lists)))
+    wild = sorted(set(number_of[ahead].tolist()))
     refusals = [Refusal(n, "future_stamp", "has readings stamped over a year ahead") for n in wild]
     kept = ~ahead & ~np.isnan(values)
     chosen = {name: kept & (signal_of == name) for name in wanted.located}
     signals = {name: Series(time_ns[own], values[own]) for name, own in chosen.items()}
-    last = numbers[-1]
-    late = yield from _aligning(ledger, "signals", converter, signals, last, now_ns, rows=False)
+    last, reached = numbers[-1], _reached(waited, number_of, time_ns, chosen)
+    late = yield from _aligning(ledger, "signals", converter, signals, last, now_ns, False, reached)
     return refusals + late
+
+
+def _reached(
+    waited: Waited | None, number_of: NDArray[np.intp], time_ns: Stamps, signals: dict[str, Mask]
+) -> Reached | None:
+    """`number_of` has the message of each reading, and `signals` which are of each signal."""
+    if waited is None:
+        return None
+
+    def reached(ago_ns: int) -> dict[str, int]:
+        early = number_of < waited(ago_ns)
+        some = signals.items() if early.any() else ()
+        return {name: int(time_ns[early & own].max(initial=-1)) for name, own in some}
+
+    return reached
 
 
 def _aligning(
@@ -164,8 +204,8 @@ def _aligning(
     signals: dict[str, Series],
     last_number: int,
     now_ns: int,
-    *,
     rows: bool,
+    reached: Reached | None,
 ) -> Stages[list[Refusal]]:
     health, screened = ledger.notes.health, {}
     yield
@@ -177,7 +217,7 @@ def _aligning(
             if name in (MOTION, TORQUE):
                 health.follow_stamps(name, time_ns, [values], now_ns)
     yield
-    lost = ledger.take_signals(key, screened, now_ns, rows=rows)
+    lost = ledger.take_signals(key, screened, now_ns, rows=rows, reached=reached)
     yield
     yield from ledger.reviewing(now_ns)
     return [Refusal(last_number, "too_late", f"{lost} readings {_TOO_LATE}")] if lost else []

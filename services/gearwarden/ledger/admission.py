@@ -46,9 +46,14 @@ class Admission:
         return finished(self.taking(frames, now_ns))
 
     def taking(self, frames: Frames, now_ns: int) -> Stages[list[Refusal]]:
-        notes = self._notes
-        frames, refusals = without_far_future(frames, now_ns)
-        if np.count_nonzero(replaced := frames.samples.time_ns <= notes.not_before_ns):
+        if not len(frames):
+            return []
+        notes, frames, refusals = self._notes, frames.outlined(), list[Refusal]()
+        first_ns, last_ns = frames.samples.span_ns
+        if last_ns > now_ns + FURTHEST_AHEAD_NS:
+            frames, refusals = without_far_future(frames, now_ns)
+        if first_ns <= notes.not_before_ns:
+            replaced = frames.samples.time_ns <= notes.not_before_ns
             refusals += _refuse(frames[replaced], "too_late", "are from before the replacement")
             frames = frames[~replaced]
         if notes.excluded and (excluded := self._excluded(frames.samples.time_ns)).any():
@@ -60,7 +65,8 @@ class Admission:
         samples, usable = frames.samples, None
         if not (believed := self.belief.believes_all(samples)):
             usable = np.isfinite(samples.speed_rpm) & np.isfinite(samples.torque_nm)
-        notes.health.follow_usable(samples.time_ns, usable, now_ns)
+        deciding_ns = samples.time_ns[-1:] if believed and samples.outline else samples.time_ns
+        notes.health.follow_usable(deciding_ns, usable, now_ns)
         self._judge.archive_changed |= self.suspects.see_next(samples.time_ns)
         if self.suspects.kept and self.judges:
             replace_sentinels(self.suspects, samples, self.belief, self._judge, now_ns)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from gearwarden.intake.signals.alignment import Aligner, Release
+from gearwarden.intake.signals.alignment import Aligner, Reached, Release
 from gearwarden.intake.signals.converter import Converter
 from gearwarden.intake.signals.readings import MOTION, TORQUE, Series
 from gearwarden.ledger.admission import FURTHEST_AHEAD_NS, Admission, Refusal, without_far_future
@@ -74,19 +74,29 @@ class Ledger:
     def taking(self, frames: Frames, now_ns: int) -> Stages[list[Refusal]]:
         if not len(frames):
             return []
-        self.receive(frames.samples.time_ns, now_ns)
+        frames = frames.outlined()
+        time_ns = frames.samples.time_ns
+        self.receive(time_ns[-1:] if frames.samples.outline else time_ns, now_ns)
         refusals = yield from self.admission.taking(frames, now_ns)
         yield from self.reviewing(now_ns)
         return refusals
 
     def take_signals(
-        self, key: str, signals: Mapping[str, Series], now_ns: int, *, rows: bool = False
+        self,
+        key: str,
+        signals: Mapping[str, Series],
+        now_ns: int,
+        *,
+        rows: bool = False,
+        reached: Reached | None = None,
     ) -> int:
         """Raw readings, to be aligned. Returns how many came too late and are surely no resend.
 
-        `receive` comes before it, and `review` after.
+        `receive` comes before it, and `review` after. `reached` is for readings that came earlier.
         """
         converter, aligner = self._converter(key), self.aligners.setdefault(key, Aligner())
+        if reached:
+            aligner.have_waited(converter, reached, now_ns)
         late = aligner.take(converter, signals, now_ns)
         carry = self.notes.carry
         self.notes.carry = replace(carry, late_readings=carry.late_readings + late.count)

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -17,7 +17,7 @@ from gearwarden.ledger.design_duty import Design
 from gearwarden.ledger.drift import baseline_design
 from gearwarden.load.duty import Belt, ExternalLoad
 from gearwarden.load.motors import resolve_motor
-from gearwarden.load.samples import SECOND_NS, Samples
+from gearwarden.load.samples import SECOND_NS, Extremes, Samples
 from gearwarden.load.summary import LoadSummary, Values, external_values, motor_values
 from gearwarden.rulebook.library import Library
 from gearwarden.rulebook.pack import Pack
@@ -193,6 +193,22 @@ class Profile:
                 in_gaps = ranges[name] if gaps else (low, high, False)
                 ranges[name] = hull((low, high, unknown), in_gaps)
         return self.screen(ranges).in_doubt("sample", ranges, known_unknown)
+
+    def clears(self, extremes: Extremes, known_unknown: Sequence[str]) -> bool:
+        """Whether it is certain that no sample within these finite extremes is suspect."""
+        proven = self.shared.get(key := (frozenset(extremes), *known_unknown))
+        before = proven or extremes
+        wider = {
+            name: (min(low, before[name][0]), max(high, before[name][1]))
+            for name, (low, high) in extremes.items()
+        }
+        # Axes of one kind widen one box, and soon none of them needs a proof of its own.
+        if wider != proven:
+            ranges = {name: (low, high, False) for name, (low, high) in wider.items()}
+            if self.samples_in_doubt(ranges, known_unknown):
+                return False
+            self.shared[key] = wider
+        return True
 
     def force_values(self, signals: Mapping[str, Values]) -> dict[str, Values]:
         """A sample's forces act at the axis's arms; one that it lacks is the axis's steady one."""

@@ -96,9 +96,7 @@ class Belief:
 
     def believes_all(self, samples: Samples) -> bool:
         """Every value of theirs is a finite number, and none can be suspect."""
-        columns = {"torque_nm": samples.torque_nm, "speed_rpm": samples.speed_rpm}
-        for name, values in (columns | samples.optional).items():
-            lowest, highest = extremes_of(values)
+        for name, (lowest, highest) in samples.extremes_by_name().items():
             if not (math.isfinite(lowest + highest) and self.believes(name, lowest, highest)):
                 return False
         return True

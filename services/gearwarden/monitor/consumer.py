@@ -40,6 +40,7 @@ class Batch:
     done: asyncio.Event = field(default_factory=asyncio.Event)
     size_bytes: int = 0
     epoch: int = 0  # its offsets mean nothing once the consumer has taken a new place
+    caught_up: bool = False  # with it, all that Kafka had has been fetched
 
     def add(self, partition: TopicPartition, records: list[Any]) -> None:
         self.records += records

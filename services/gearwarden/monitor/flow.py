@@ -5,7 +5,7 @@ Screening, urgent folds, other folds and commits are four tasks, so that none wa
 """
 
 import asyncio
-import contextlib
+import math
 import time
 from collections.abc import Awaitable, Callable, Coroutine, Iterable
 from typing import Any
@@ -30,6 +30,8 @@ _OVERDUE_S = LONGEST_WAIT_S + 5
 _AXES_IN_READ = 64
 # For each second that a fold's messages have waited, the next fold is taken to come within this.
 _NEXT_FOLD_NS = SECOND_NS * 5 // 4
+# Readings that are being aligned have waited some seconds before a fold, and wait some after it.
+_LONGEST_PATIENCE_NS = 21 * SECOND_NS
 _LOOK_EVERY_S, _COMMIT_PAUSE_S = 0.1, 0.05
 
 
@@ -51,6 +53,7 @@ class Flow:
         # The axes whose ledgers are being read or written, and whether that is still the newest.
         self._in_use: dict[str, bool] = {}
         self._taken: dict[TopicPartition, int] = {}
+        self._taken_at_s = -math.inf
         self._urgent, self._stirred, self._to_commit = (asyncio.Event() for _ in range(3))
         self._progress = asyncio.Event()
         self._screening = self._alerting = False  # other folds give way to either
@@ -70,7 +73,9 @@ class Flow:
         if batch.epoch != self._epoch:
             return
         room, self._report.holding, self._screening = self._room, True, True
-        self._pace.hear(now_s := time.monotonic())
+        before_s, now_s = self._taken_at_s, time.monotonic()
+        self._taken_at_s = now_s
+        self._pace.hear(now_s)
         receipt = room.receive(list(batch.records), batch.next_offsets, batch.size_bytes, now_s)
         decoded = await self._counter.decode(receipt.records, receipt.first)
         if self._rules is not self._counter.rules:
@@ -90,6 +95,8 @@ class Flow:
             for axis_id in some:
                 self._screen(room, axis_id, decoded.arrivals[axis_id], receipt, decoded.shared)
         receipt.holds -= 1
+        if batch.caught_up:  # as of its request, which followed the fetch before
+            room.read_to_s = before_s
         self._screening = False
         if room is self._room:
             self._taken |= batch.next_offsets
@@ -172,8 +179,10 @@ class Flow:
         urgency = Urgency.UNSURE
         if lookout := self._lookouts.get(axis_id):
             # A message that breaks the screen is left to the fold, which makes a dead letter of it.
-            with contextlib.suppress(Exception):
+            try:
                 urgency = max([lookout.see(piece, now_ns) for _, piece in arrivals])
+            except Exception:
+                urgency = Urgency.UNSURE
         if urgency > Urgency.CALM:
             self._press(axis_id, urgency)
 
@@ -215,7 +224,8 @@ class Flow:
             {axis_id: waiter.arrivals for axis_id, waiter in called.items()},
             {axis_id: waiter.heard_ns for axis_id, waiter in called.items()},
             breath,
-            round(waited_s * _NEXT_FOLD_NS),
+            min(round(waited_s * _NEXT_FOLD_NS), _LONGEST_PATIENCE_NS),
+            waited=room.waited(),
         )
         await self._counter.fold(fold)
         room.dismiss(called, fold.rejections)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gearwarden.errors import GearwardenError
-from gearwarden.intake.live import taking_pieces
+from gearwarden.intake.live import Waited, taking_pieces
 from gearwarden.intake.lookout import Lookout
 from gearwarden.intake.messages.gathering import apart, numbers_of
 from gearwarden.intake.messages.piece import Piece
@@ -57,6 +57,7 @@ class Fold:
     rejections: list[Rejection] = field(default_factory=list)
     lookouts: dict[str, Lookout] = field(default_factory=dict)  # for the ledgers as written
     cpu_s: float = 0
+    waited: Waited | None = field(default=None, kw_only=True)
     # By axis, while the message that breaks its counting is being looked for.
     _put_off: dict[str, list[Arrivals]] = field(default_factory=dict)
     _splits: dict[str, int] = field(default_factory=dict)
@@ -97,8 +98,10 @@ class Fold:
     def _groups(self, axis_ids: list[str]) -> Iterator[list[str]]:
         start = samples = 0
         for end, axis_id in enumerate(axis_ids, 1):
-            held = (piece.readings for _, piece in self.waiting[axis_id])
-            samples += sum(1 if isinstance(each, tuple) else len(each) for each in held)
+            arrivals = self.waiting[axis_id]
+            # An axis's messages are much alike.
+            last = arrivals[-1][1].readings
+            samples += len(arrivals) * (1 if isinstance(last, tuple) else len(last))
             if end - start == _AXES_TOGETHER or samples > _SAMPLES_TOGETHER or end == len(axis_ids):
                 yield axis_ids[start:end]
                 start, samples = end, 0
@@ -126,7 +129,8 @@ class Fold:
     def _counting(self, axis_id: str, held: Held) -> Stages[Applied]:
         ledger, now_ns = held.ledger, time.time_ns()
         before = ledger.notes.usage.booked.samples
-        refusals = yield from taking_pieces(ledger, self.waiting[axis_id], now_ns)
+        waited = None if axis_id in self._splits else self.waited
+        refusals = yield from taking_pieces(ledger, self.waiting[axis_id], now_ns, waited)
         yield
         _date_back(ledger, self.heard_ns.get(axis_id, now_ns), now_ns)
         lookout = Lookout(ledger)

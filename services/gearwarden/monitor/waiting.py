@@ -1,18 +1,21 @@
 """The messages that a worker has fetched and not yet counted, and the offsets that they hold up."""
 
+import bisect
+import math
 from collections import OrderedDict, deque
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass, field
 from typing import Any
 
+from gearwarden.intake.live import Waited
 from gearwarden.intake.lookout import Urgency
 from gearwarden.intake.messages.piece import Piece
-from gearwarden.load.samples import Samples
+from gearwarden.load.samples import SECOND_NS, Samples
 from gearwarden.monitor.folding import Arrivals, Rejection
 from gearwarden.monitor.places import Offsets
 
 # What Python's objects add to the bytes that were sent, as measured.
-_RECORD_BYTES, _ROW_BYTES, _ARRAY_BYTES, _READING_BYTES = 450, 600, 250, 200
+_RECORD_BYTES, _ROW_BYTES, _FRAME_BYTES, _ARRAY_BYTES, _READING_BYTES = 450, 600, 1000, 250, 200
 # A message of this size is let go with its axis. Smaller ones go with their whole fetch.
 _LARGE_BYTES = 1000
 
@@ -52,6 +55,7 @@ class WaitingRoom:
         self.asked: dict[str, float] = {}  # those that must be folded now, whatever else waits
         self.receipts: deque[Receipt] = deque()
         self.size_bytes = self.next_number = 0
+        self.read_to_s = -math.inf  # all that Kafka had at this time has been added
 
     def __contains__(self, axis_id: str) -> bool:
         return axis_id in self.waiters or axis_id in self.folding
@@ -83,6 +87,16 @@ class WaitingRoom:
         waiter.size_bytes += added_bytes + moved_bytes
         self.size_bytes += added_bytes
         return waiter
+
+    def waited(self) -> Waited:
+        """As things stand now, whatever comes later."""
+        receipts, read_to_s = list(self.receipts), self.read_to_s
+
+        def first_too_young(wait_ns: int) -> int:
+            at = bisect.bisect(receipts, read_to_s - wait_ns / SECOND_NS, key=lambda r: r.at_s)
+            return receipts[at - 1].first + len(receipts[at - 1].records) if at else 0
+
+        return first_too_young
 
     def press(self, axis_id: str, urgency: Urgency, now_s: float) -> None:
         if (waiter := self.waiters.get(axis_id)) and urgency > waiter.urgency:
@@ -140,10 +154,14 @@ class WaitingRoom:
 def _size_bytes(piece: Piece) -> int:
     readings = piece.readings
     if isinstance(readings, Samples):
-        arrays = readings.time_ns, readings.speed_rpm, readings.torque_nm
-        # An array that is a view of the message takes no room of its own.
-        return _ROW_BYTES + sum(
-            _ARRAY_BYTES + (0 if isinstance(each.base, bytes) else each.nbytes)
-            for each in (*arrays, *readings.optional.values())
-        )
+        size_bytes = _FRAME_BYTES
+        for each in (
+            readings.time_ns,
+            readings.speed_rpm,
+            readings.torque_nm,
+            *readings.optional.values(),
+        ):
+            # An array that is a view of the message takes no room of its own.
+            size_bytes += _ARRAY_BYTES + (0 if isinstance(each.base, bytes) else each.nbytes)
+        return size_bytes
     return _ROW_BYTES + (_READING_BYTES * len(readings) if isinstance(readings, list) else 0)

@@ -8,9 +8,11 @@ from gearwarden.ledger.axis import Axis
 from gearwarden.ledger.counting import minutes as row
 from gearwarden.ledger.counting import window_life
 from gearwarden.ledger.counting.running_sums import Tally
+from gearwarden.ledger.counting.timeline import Timeline
+from gearwarden.ledger.counting.usage import Usage
 from gearwarden.ledger.ledger import Ledger
 from gearwarden.ledger.profile import Profile
-from gearwarden.load.samples import MINUTE_NS, Frames
+from gearwarden.load.samples import MINUTE_NS, Frames, Samples
 from tests.support.axes import Watched, at, cut, rough_trace, samples_at
 from tests.support.sizing import shipped
 
@@ -28,6 +30,44 @@ def test_ledgers_that_take_turns_end_as_if_each_had_been_alone():
             busy = [stages for stages in busy if next(stages, "done") != "done"]
     assert all(ledger.notes.alerts.open for ledger in alone)
     assert list(map(stored.dump, in_turns)) == list(map(stored.dump, alone))
+
+
+def watched_in_runs(seed, model):
+    """Calm and rough stretches, in runs of several frames that are now and then out of order."""
+    random, watched = np.random.default_rng(seed), Watched(model)
+    trace = rough_trace(seed, 4000, watched.profile.rated_torque_nm)
+    trace.torque_nm[(np.arange(len(trace)) // 500) % 3 > 0] /= 20
+    frames = list(cut(trace, random, 40))
+    while frames:
+        run, frames = frames[: (count := random.integers(1, 8))], frames[count:]
+        watched.send(*run[:: -1 if random.random() < 0.1 else 1])
+    return watched
+
+
+@pytest.mark.parametrize(("seed", "model"), [(0, "RA-20EA-160"), (1, "PQ050MS-81")])
+def test_outlines_and_seams_left_in_place_change_no_alert_and_no_figure(monkeypatch, seed, model):
+    quick, admit = watched_in_runs(seed, model), Timeline.admit
+    monkeypatch.setattr(Samples, "outlined", lambda samples: samples)
+    monkeypatch.setattr(Timeline, "admit", lambda *arguments, **_: admit(*arguments))
+    slow = watched_in_runs(seed, model)
+    seen = [[(e.kind, e.alert.id, e.alert.value) for e in each.events] for each in (quick, slow)]
+    assert seen[0] == [(kind, alert_id, pytest.approx(value)) for kind, alert_id, value in seen[1]]
+    assert len(seen[0]) > 1
+    assert quick.ledger.notes.unknown_checks == slow.ledger.notes.unknown_checks
+    ours, theirs = quick.ledger.usage, slow.ledger.usage
+    assert vars(ours.totals()) == pytest.approx(vars(theirs.totals()), rel=1e-12, abs=0)
+    for of in (lambda u: u.history.buckets().plus(u.unbooked_buckets()), Usage.whole_spectrum):
+        np.testing.assert_allclose(of(ours).cells, of(theirs).cells, rtol=1e-12, atol=1e-9)
+
+
+def test_extremes_that_were_cleared_vouch_for_nothing_beyond_them():
+    profile = Profile(shipped(), Axis(id="axis", model="RA-20EA-160"))
+    calm = {"speed_rpm": (-5, 5), "torque_nm": (-100, 100)}
+    # Nabtesco's table allows 412 Nm to start and stop an RA-20E.
+    assert profile.clears(calm, [])
+    assert not profile.clears(calm | {"torque_nm": (-413, 0)}, [])
+    assert not profile.clears(calm | {"surface_temperature_c": (20, 90)}, [])
+    assert profile.clears(calm | {"torque_nm": (0, 411)}, [])
 
 
 def test_an_update_adds_the_sums_and_keeps_the_maxima_of_each_key():

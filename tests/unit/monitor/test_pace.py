@@ -77,6 +77,33 @@ def test_a_fleet_in_between_keeps_to_the_budget():
     assert max(late) < 15
 
 
+def test_a_fleet_too_large_for_the_budget_to_help_does_not_spend_it():
+    folds = Worker(fold_s=0.0001).run(1000, every_s=5, lasting_s=130).folds
+    assert min(waited_s for at_s, waited_s, _ in folds if at_s > 10) > 24
+
+
+@pytest.mark.parametrize(("axes", "waits"), [(20, False), (1000, True)])
+def test_ends_of_minutes_gather_for_half_a_second_in_a_large_fleet(axes, waits):
+    worker = Worker(fold_s=0.002).run(axes, every_s=5, lasting_s=10)
+    room, pace, now_s = worker.room, worker.pace, worker.now_s
+    pace.hear(now_s)
+    arrive(room, ["ended"], now_s)
+    room.press("ended", Urgency.MINUTE_ENDED, now_s)
+    assert ("ended" not in pace.choose(room, now_s + 0.4, behind=False, full=False)) == waits
+    assert "ended" in pace.choose(room, now_s + 0.6, behind=False, full=False)
+
+
+def test_a_message_has_waited_only_while_kafka_was_read_to_its_end():
+    room = WaitingRoom()
+    for now_s in range(10):
+        arrive(room, "ab", now_s)
+    assert room.waited()(3 * 10**9) == 0
+    room.read_to_s = 7
+    waited = room.waited()
+    room.read_to_s = 9
+    assert (waited(3 * 10**9), waited(8 * 10**9)) == (10, 0)
+
+
 def test_a_backlog_is_folded_once_it_has_been_read_although_more_keeps_coming():
     worker, fleet = Worker(fold_s=0.002).run(1000, 5, 10), list(map(str, range(1000)))
     worker.folds = []

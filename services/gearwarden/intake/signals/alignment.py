@@ -5,7 +5,7 @@ sender stays open as a lane of its own, which a backlog may fill.
 """
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +29,9 @@ LATEST_SILENCES, WIDEST_SILENCES = 8, 24
 BACKLOG_HORIZON_NS = 7 * DAY_NS
 _TICK_NS = SECOND_NS // 4
 _MOST_ARRIVALS = 128
+
+# For a time in ns: by signal, the newest stamp that had come so long ago.
+Reached = Callable[[int], Mapping[str, int]]
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,17 @@ class Aligner:
     def waiting(self) -> int:
         return sum(len(lane.waiting_ns()) for lane in self.lanes if lane.arrivals)
 
+    def have_waited(self, converter: Converter, reached: Reached, now_ns: int) -> None:
+        """Before `take`, for readings that came some time ago, so that they do not wait twice."""
+        live = self.lanes[0]
+        for wait_ns in sorted({converter.disorder_ns, converter.skew_ns}, reverse=True):
+            stamps_ns = reached(ago_ns := wait_ns + _TICK_NS)
+            awaited = stamps_ns if converter.conversion.on_change else (MOTION, TORQUE)
+            newest_ns = max((stamps_ns.get(name, -1) for name in awaited), default=-1)
+            if newest_ns > live.done_ns:
+                each_ns = (max(stamps_ns.get(n, -1), live.newest_ns(n)) for n in (MOTION, TORQUE))
+                _note_arrival(live, newest_ns, now_ns - ago_ns, min(each_ns))
+
     def take(self, converter: Converter, signals: Mapping[str, Series], now_ns: int) -> Late:
         """The values have been screened, and none is NaN."""
         count = new = 0
@@ -93,7 +107,7 @@ class Aligner:
                         lane.signals[name] = part(lane.signals[name], slice(-MOST_WAITING, None))
                     lane.add(name, part(series, own))
                     if awaited:
-                        _note_arrival(lane, int(series.time_ns[own].max()), now_ns)
+                        _note_arrival(lane, int(series.time_ns[own].max()), now_ns, lane.paired_ns)
                     series = part(series, ~own)
             if needed and len(series.time_ns):
                 count, new = count + len(series.time_ns), new + self._unseen(name, series)
@@ -213,14 +227,14 @@ class Aligner:
         return cls(lanes)
 
 
-def _note_arrival(lane: Lane, newest_ns: int, now_ns: int) -> None:
+def _note_arrival(lane: Lane, newest_ns: int, now_ns: int, paired_ns: int) -> None:
     at_ns, arrivals = -(-now_ns // _TICK_NS) * _TICK_NS, lane.arrivals
     if arrivals:
         # Each entry stands for all before it too, so dropping one only lengthens a wait.
         at_ns, newest_ns = max(at_ns, arrivals[-1].at_ns), max(newest_ns, arrivals[-1].newest_ns)
         if arrivals[-1].at_ns == at_ns:
             arrivals.pop()
-    arrivals.append(Arrival(at_ns, newest_ns, lane.paired_ns))
+    arrivals.append(Arrival(at_ns, newest_ns, paired_ns))
     if len(arrivals) > _MOST_ARRIVALS:
         del arrivals[1 : _MOST_ARRIVALS // 2 : 2]
 

@@ -120,7 +120,16 @@ class Judge:
                 self._apply(Change(episode.last_broken_ns + 1, check, episode, ends=True), None)
 
     def _sample_changes(self, samples: Samples, wanted: Choice | None) -> list[Change]:
+        if samples.outline and self._are_clear(samples):
+            return []
         return self._changes("sample", self.profile.sample_values(samples), samples.time_ns, wanted)
+
+    def _are_clear(self, samples: Samples) -> bool:
+        """Their extremes alone show that they begin and end nothing."""
+        checks = self.profile.pack.checks
+        if any("sample" in checks[each].spec.judges for each in self.notes.alerts.episodes):
+            return False
+        return self.profile.clears(samples.extremes_by_name(), self.notes.unknown_checks)
 
     def _apply_all(self, changes: list[Change], samples: Samples, now_ns: int) -> None:
         for change in sorted(changes, key=lambda change: change.at_ns):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gearwarden.ledger.counting.windows import WINDOW_MINUTES
-from gearwarden.load.samples import extremes_of, readings_taken
+from gearwarden.load.samples import Outline, extremes_of, readings_taken
 from gearwarden.load.summary import Floats
 
 SPELL_VALUES = (
@@ -23,6 +23,7 @@ SPELL_VALUES = (
 # are not taken for heavy work without any. Those in a long run have a band of their own.
 _BAND_PERCENT, _BANDS = 20, 5
 _LONG_RUN_S = 2 * 60 * WINDOW_MINUTES
+_NO_EXTREMES = math.nan, math.nan
 
 
 @dataclass
@@ -52,9 +53,10 @@ class Busiest:
             before = self.spells.get(band) or [0.0] * len(values)
             self.spells[band] = list(map(max, before, values))
 
-    def take_signals(self, optional: Mapping[str, Floats]) -> None:
-        for name, values in optional.items():
-            lowest, highest = extremes_of(values) if len(values) else (math.nan, math.nan)
+    def take_signals(self, optional: Mapping[str, Floats], outline: Outline | None = None) -> None:
+        """`outline` has the extremes of each, if they are known."""
+        known = outline or [extremes_of(v) if len(v) else _NO_EXTREMES for v in optional.values()]
+        for (name, values), (lowest, highest) in zip(optional.items(), known, strict=True):
             if not math.isfinite(lowest + highest):
                 if not len(read := readings_taken(values)):
                     continue

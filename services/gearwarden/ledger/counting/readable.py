@@ -27,8 +27,8 @@ def is_readable(samples: Samples) -> bool:
     """Every one of them."""
     if not len(samples):
         return True
-    ends = *extremes_of(samples.torque_nm), *extremes_of(samples.speed_rpm)
-    return all(abs(each) <= MAX_MAGNITUDE for each in ends)
+    speed, torque, *_ = samples.outline or map(extremes_of, (samples.speed_rpm, samples.torque_nm))
+    return all(abs(each) <= MAX_MAGNITUDE for each in (*speed, *torque))
 
 
 def new_drops(frames: Frames, timeline: Timeline, known: list[tuple[int, int]]) -> Iterator[Tally]:

@@ -4,6 +4,7 @@ Bins are half an octave wide: their edges run 1, 1.5, 2, 3, 4, 6 and so on. Each
 sums of turns·T^3 and turns·T^(10/3), so the width costs nothing in life under either exponent.
 """
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,6 +37,11 @@ def _edge(bins: Any) -> Floats:
 _FIRST_SPEED_BIN = int(_bin(_SLOWEST_RPM)) - 1
 
 
+@functools.lru_cache(maxsize=4096)
+def _first_bin(lowest_nm: float) -> int:
+    return int(_bin(lowest_nm))
+
+
 def weights_of(wear: Wear) -> tuple[Floats, ...]:
     return wear.time_s, wear.turns, wear.cube, wear.square, wear.roller
 
@@ -43,7 +49,7 @@ def weights_of(wear: Wear) -> tuple[Floats, ...]:
 def spectrum_of(wear: Wear, rated_torque_nm: float, count: int | None = None) -> Tally:
     """Of the first `count` intervals, or of all."""
     lowest_nm = rated_torque_nm * _LOWEST_SHARE
-    offset = int(_bin(lowest_nm)) * _SPEED_BINS
+    offset = _first_bin(lowest_nm) * _SPEED_BINS
     # In 16 bits, these steps take a quarter of the time.
     cell = _bins_within(wear.speed_rpm[:count], _SLOWEST_RPM, _FASTEST_RPM)
     cell -= _FIRST_SPEED_BIN

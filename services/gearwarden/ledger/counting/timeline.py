@@ -90,9 +90,18 @@ class Timeline:
         return np.asarray((span >= 0) & (time_ns <= self.last_ns[span]))
 
     def admit(
-        self, time_ns: Stamps, held: Floats, frame_of: NDArray[np.intp], max_gap_ns: int
+        self,
+        time_ns: Stamps,
+        held: Floats,
+        frame_of: NDArray[np.intp],
+        max_gap_ns: int,
+        *,
+        in_place: bool = False,
     ) -> tuple[Mask | None, Intervals]:
-        """Of samples in time order, returns which are new (None for all) and their intervals."""
+        """Of samples in time order, returns which are new (None for all) and their intervals.
+
+        `in_place` spares a copy: `held` may be changed, and a seam stay among the intervals as
+        one with no length and no load."""
         fresh = None
         steps_ns = time_ns[1:] - time_ns[:-1]
         joined = frame_of[1:] == frame_of[:-1]
@@ -121,6 +130,12 @@ class Timeline:
         ends = edges[1:] - 1
         self._insert(time_ns.take(edges[:-1]), time_ns.take(ends), held.take(ends, axis=1))
         if len(ends) == 1:
+            return fresh, Intervals(time_ns[:-1], steps_ns, held[:, :-1]).observed()
+        # The last interval says how far the stream has come, so it must be a real one.
+        if in_place and longest_ns <= max_gap_ns and joined.item(-1):
+            seams = ends[:-1]
+            steps_ns[seams] = 0
+            held[:, seams] = 0
             return fresh, Intervals(time_ns[:-1], steps_ns, held[:, :-1]).observed()
         if len(time_ns) > _LONG_SPAN * len(ends):
             spans = list(map(slice, edges[:-1].tolist(), ends.tolist()))

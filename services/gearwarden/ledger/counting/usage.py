@@ -172,6 +172,7 @@ class Usage:
         self.changed()
         self._seams = seams
 
+        yield
         found = [shock for part in parts for shock in shocks_in(part, profile.shock_threshold_nm)]
         if found or notes.open_shocks:
             # A shock that touches the edge of a span may go on in a frame that has not come yet.
@@ -220,7 +221,8 @@ class Usage:
         samples, timeline, gap_ns = run.samples, self.timeline, self.profile.max_gap_ns
         end_ns, closed_until_ns = samples.time_ns.item(-1), self.notes.timeline.closed_until_ns
         newest_ns = timeline.last_ns.item(-1) if len(timeline.last_ns) else -1
-        fresh, inner = timeline.admit(samples.time_ns, self.held_by(samples), run.frame_of, gap_ns)
+        held = self.held_by(samples)
+        fresh, inner = timeline.admit(samples.time_ns, held, run.frame_of, gap_ns, in_place=True)
         yield
         step = Step(samples, np.empty(0, np.int64), {}, None, None, newest_ns)
         if fresh is not None or not readable:
@@ -278,7 +280,7 @@ class Usage:
     def _take_extremes(self, samples: Samples, extremes: Tally) -> float:
         """Returns their peak torque."""
         booked, highest = self.notes.booked, np.fmax.reduce(extremes.cells, axis=1).tolist()
-        self.notes.busiest.take_signals(samples.optional)
+        self.notes.busiest.take_signals(samples.optional, samples.outline and samples.outline[2:])
         peak_nm: float = max(highest[row.HIGH_TORQUE : row.HIGH_SPEED])
         booked.peak_torque_nm = max(booked.peak_torque_nm, peak_nm)
         booked.peak_speed_rpm = max(booked.peak_speed_rpm, *highest[row.HIGH_SPEED : row.SWING_DEG])

@@ -1,6 +1,5 @@
 """The record of each excursion outside the ratings, to show a vendor."""
 
-import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -117,39 +116,44 @@ def complete_traces(excursions: list[Excursion], notes: EvidenceNotes, samples: 
 
 def lead_in(before: list[Point], samples: Samples) -> list[Point]:
     """What an excursion that began just after these samples would start its waveform with."""
-    samples = Samples(samples.time_ns, samples.speed_rpm, samples.torque_nm)
-    latest = (before + points(samples[-SAMPLES_BEFORE:]))[-SAMPLES_BEFORE:]
+    latest = (before + points(samples, -SAMPLES_BEFORE))[-SAMPLES_BEFORE:]
     from_ns = (latest[-1][0] - _BEFORE_NS) // _SLOT_BEFORE_NS * _SLOT_BEFORE_NS
     if latest[0][0] <= from_ns:
         return latest
-    recent = samples[samples.time_ns.searchsorted(from_ns) : -SAMPLES_BEFORE]
-    earlier = [point for point in before if from_ns <= point[0] < latest[0][0]]
-    return _highest(earlier, recent, _SLOT_BEFORE_NS) + latest
+    recent = slice(samples.time_ns.searchsorted(from_ns), -SAMPLES_BEFORE)
+    earlier = [p for p in before if from_ns <= p[0] < latest[0][0]]
+    return _highest(earlier, samples, recent, _SLOT_BEFORE_NS) + latest
 
 
 def _follow_on(after: list[Point], samples: Samples, start_ns: int) -> list[Point]:
     room = max(SAMPLES_AFTER - len(after), 0)
     end = int(np.searchsorted(samples.time_ns, start_ns + _AFTER_NS))
     first = after[:SAMPLES_AFTER] + points(samples[:room])
-    return first + _highest(after[SAMPLES_AFTER:], samples[room:end], _SLOT_AFTER_NS)
+    return first + _highest(after[SAMPLES_AFTER:], samples, slice(room, end), _SLOT_AFTER_NS)
 
 
-def _highest(known: list[Point], samples: Samples, slot_ns: int) -> list[Point]:
+def _highest(known: list[Point], samples: Samples, some: slice, slot_ns: int) -> list[Point]:
     """The point with the highest torque in each slot of time."""
-    if len(samples) > 20:
-        size_nm = np.fmax(np.abs(samples.torque_nm), -1)
-        edges = itertools.pairwise([*run_starts(samples.time_ns // slot_ns).tolist(), len(size_nm)])
-        samples = samples[np.array([start + size_nm[start:end].argmax() for start, end in edges])]
+    time_ns, speed_rpm = samples.time_ns[some], samples.speed_rpm[some]
+    torque_nm = samples.torque_nm[some]
+    if thinned := len(time_ns) > 20:
+        slots = time_ns // slot_ns
+        # By slot, and in each by falling size. The first of equals stays first, and NaN goes last.
+        chosen = np.lexsort((-np.abs(torque_nm), slots)).take(run_starts(slots))
+        time_ns, speed_rpm, torque_nm = time_ns[chosen], speed_rpm[chosen], torque_nm[chosen]
+    found = list(zip(time_ns.tolist(), speed_rpm.tolist(), torque_nm.tolist(), strict=True))
+    if thinned and not known:
+        return found
     best: dict[int, Point] = {}
-    for point in known + points(samples):
+    for point in known + found:
         if abs(point[2]) > abs(best.setdefault(slot := point[0] // slot_ns, point)[2]):
             best[slot] = point
     return list(best.values())
 
 
-def points(samples: Samples) -> list[Point]:
-    columns = (samples.time_ns.tolist(), samples.speed_rpm.tolist(), samples.torque_nm.tolist())
-    return list(zip(*columns, strict=True))
+def points(samples: Samples, start: int = 0) -> list[Point]:
+    time_ns, speed_rpm = samples.time_ns[start:].tolist(), samples.speed_rpm[start:].tolist()
+    return list(zip(time_ns, speed_rpm, samples.torque_nm[start:].tolist(), strict=True))
 
 
 def thin(excursions: list[Excursion]) -> list[Excursion]:
