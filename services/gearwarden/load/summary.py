@@ -201,15 +201,18 @@ def _lasting_torque_nm(time_s: Floats, torque_nm: Floats) -> float:
 
 def _largest_stretch(kind: NDArray[Any], amount: Floats) -> float:
     """The largest total over neighbours of one non-zero kind, in a cycle that repeats."""
-    starts = np.flatnonzero(kind != np.roll(kind, 1))
+    starts = (kind != np.concatenate((kind[-1:], kind[:-1]))).nonzero()[0]
     if not len(starts):
         return math.inf
-    totals = np.add.reduceat(np.roll(amount, -starts[0]), starts - starts[0])
+    from_first = np.concatenate((amount[starts[0] :], amount[: starts[0]]))
+    totals = np.add.reduceat(from_first, starts - starts[0])
     return float(totals[kind[starts] != 0].max())
 
 
 def _merge_equal_levels(spectrum: Spectrum) -> Spectrum:
-    table = np.column_stack(list(spectrum.levels.values()))
-    distinct, level_of = np.unique(table, axis=0, return_inverse=True)
-    time_s = np.bincount(level_of.ravel(), weights=spectrum.time_s).astype(float)
-    return Spectrum(time_s, dict(zip(spectrum.levels, distinct.T, strict=True)))
+    table = np.array(list(spectrum.levels.values()))
+    order = np.lexsort(table[::-1])
+    table = table.take(order, axis=1)
+    is_new = np.concatenate(([True], (table[:, 1:] != table[:, :-1]).any(axis=0)))
+    time_s = np.bincount(is_new.cumsum() - 1, weights=spectrum.time_s.take(order)).astype(float)
+    return Spectrum(time_s, dict(zip(spectrum.levels, table.compress(is_new, axis=1), strict=True)))

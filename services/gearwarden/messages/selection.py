@@ -147,14 +147,10 @@ def _assessment(
     new: Callable[..., pb.CheckResponse] = pb.CheckResponse,
 ) -> pb.CheckResponse:
     limiting, worst = assessment.limiting, assessment.worst
-    for result in assessment.checks:
-        if id(result) not in made:
-            made[id(result)] = (_unjudged if result.status in _UNJUDGED else _result)(result)
-    return new(
+    response = new(
         model=assessment.model,
         verdict=_VERDICTS[assessment.verdict],
         quantities=assessment.quantities,
-        checks=[made[id(result)] for result in assessment.checks],
         order_code=assessment.order_code,
         vendor=assessment.vendor,
         series=assessment.series,
@@ -181,6 +177,15 @@ def _assessment(
         measured=measurement(case),
         segments=_derived_segments(case),
     )
+    add, append = response.checks.add, response.checks.append
+    for result in assessment.checks:
+        if result.status in _UNJUDGED:
+            append(_unjudged(result))
+        elif (before := made.get(id(result))) is None:
+            made[id(result)] = _result(result, add)
+        else:
+            append(before)
+    return response
 
 
 def _rejection(rejection: Rejection) -> pb.Rejection:
@@ -207,19 +212,23 @@ def _unjudged(result: CheckResult) -> pb.CheckResult:
     return kept[1]
 
 
-def _result(result: CheckResult) -> pb.CheckResult:
-    return pb.CheckResult(
-        id=result.id,
-        status=_STATUSES[result.status],
-        demand=_known(result.demand),
-        limit=_known(result.limit),
-        unit=result.unit,
-        utilisation=_known(result.utilisation),
-        source=result.source,
-        message=result.message,
-        title=result.title,
-        warn_above=None if math.isnan(result.warn_above) else result.warn_above,
-        missing=result.missing,
+def _result(
+    result: CheckResult, new: Callable[..., pb.CheckResult] = pb.CheckResult
+) -> pb.CheckResult:
+    check_id, title, status, demand, limit, warn_above, unit, used, source, text, missing = result
+    # NaN alone differs from itself.
+    return new(
+        id=check_id,
+        status=_STATUSES[status],
+        demand=demand if demand == demand else 0,
+        limit=limit if limit == limit else 0,
+        unit=unit,
+        utilisation=used if used == used else 0,
+        source=source,
+        message=text,
+        title=title,
+        warn_above=warn_above if warn_above == warn_above else None,
+        missing=missing or None,
     )
 
 

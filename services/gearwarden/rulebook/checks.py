@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from gearwarden.rulebook.expression import Node
+from gearwarden.rulebook.masks import any_of, lacks_input, missing_in
 from gearwarden.rulebook.schema import CheckSpec
-from gearwarden.rulebook.scope import Scope, any_of, lacks_input
+from gearwarden.rulebook.scope import Scope
 
 # A demand that equals its limit on paper must not fail by the last bit of a float.
 TOLERANCE = 1e-9
@@ -82,7 +84,7 @@ class Check:
     def id(self) -> str:
         return self.spec.id
 
-    @property
+    @cached_property
     def nodes(self) -> list[Node]:
         optional = (self.when, self.warn_above, self.floor)
         return [self.demand, self.limit, *(node for node in optional if node is not None)]
@@ -100,41 +102,52 @@ class Check:
         floor = evaluate(self.floor) if self.floor else -np.inf
 
         status: Any = _PASS
-        undefined: Any = False
+        undefined: Any = None
         for value in (applies, demand, limit, warn_above, floor):
-            if isinstance(value, float) and value == value:
-                continue
-            if any_of(lacking := np.isnan(value)):
-                undefined = lacking if undefined is False else undefined | lacking
+            if isinstance(value, float):
+                undefined = undefined if value == value else np.True_
+            elif undefined is not np.True_ and (lacking := missing_in(value)) is not None:
+                undefined = lacking if undefined is None else undefined | lacking
         missing: dict[str, Any] = {}
-        if undefined is not False:
+        if undefined is not None:
             for node in self.nodes:
                 for name, mask in scope.missing_unguarded(node).items():
                     missing[name] = missing[name] | mask if name in missing else mask
             unjudged = _mark(_UNKNOWN, lacks_input(missing), _SKIPPED)
             status = _mark(status, undefined, unjudged)
         # A bound that is known to be broken counts, even where another is missing.
-        certain = np.abs(applies) > 0 if self.when else np.True_
+        certain = abs(applies) > 0
         if self.warn_above:
-            status = _mark(status, certain & self._exceeds(demand, warn_above), _WARN)
+            status = _mark(status, _where(certain, self._exceeds(demand, warn_above)), _WARN)
         broken = self._exceeds(demand, limit)
         if self.floor:
             broken = broken | (demand < floor)
         worst = _FAIL if self.spec.severity == "fail" else _WARN
-        status = _mark(status, certain & broken if self.when else broken, worst)
+        status = _mark(status, _where(certain, broken), worst)
         if self.when:
             status = _mark(status, applies == 0, _SKIPPED)
         return Outcome(status, demand, limit, warn_above, floor, applies, missing)
 
     def _exceeds(self, demand: Any, bound: Any) -> Any:
-        slack = np.sign(bound) * TOLERANCE if any_of(bound < 0) else TOLERANCE
+        if not isinstance(bound, float):
+            slack = np.sign(bound) * TOLERANCE if any_of(bound < 0) else TOLERANCE
+        elif bound == bound:
+            slack = -TOLERANCE if bound < 0 else TOLERANCE
+        else:
+            return False
         if self.spec.strict:
             return demand >= bound * (1 - slack)
         return demand > bound * (1 + slack)
 
 
+def _where(certain: Any, broken: Any) -> Any:
+    return certain & broken if isinstance(certain, np.ndarray) else certain and broken
+
+
 def _mark(status: Any, where: Any, new: Any) -> Any:
-    if not isinstance(where, np.ndarray) and not where:
+    if not isinstance(where, np.ndarray):
+        return new if where else status
+    if not np.count_nonzero(where):
         return status
     # On bytes, this is several times quicker than np.where.
-    return status + (new - status) * (where.view(np.int8) if isinstance(where, np.ndarray) else 1)
+    return status + (new - status) * where.view(np.int8)

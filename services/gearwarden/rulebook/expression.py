@@ -7,6 +7,7 @@ means "missing" and passes through every operation; true is 1 and false is 0.
 import ast
 import functools
 import math
+import operator
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -68,12 +69,14 @@ def default(value: Any, fallback: Any) -> Any:
 
 
 def _given(value: Any) -> Any:
-    return 1.0 - np.isnan(value)
+    return np.float64(value == value) if isinstance(value, float) else 1.0 - np.isnan(value)
 
 
 def _truth(holds: Any, left: Any, right: Any) -> Any:
     if isinstance(left, float) and isinstance(right, float):
         return np.float64(np.nan if left != left or right != right else holds)
+    if isinstance(right, float) and right == right:
+        return _unless(np.isnan(left), holds)
     return _unless(np.isnan(np.maximum(left, right)), holds)
 
 
@@ -85,15 +88,19 @@ def _unless(missing: Any, values: Any) -> Any:
 
 
 def _and(left: Any, right: Any) -> Any:
+    if isinstance(left, float) and isinstance(right, float):
+        return np.float64(0) if left == 0 or right == 0 else _truth(1.0, left, right)
     return np.where((left == 0) | (right == 0), 0.0, _truth(1.0, left, right))
 
 
 def _or(left: Any, right: Any) -> Any:
+    if isinstance(left, float) and isinstance(right, float):
+        return np.float64(1) if abs(left) > 0 or abs(right) > 0 else _truth(0.0, left, right)
     return np.where((np.abs(left) > 0) | (np.abs(right) > 0), 1.0, _truth(0.0, left, right))
 
 
 def _not(value: Any) -> Any:
-    return choose(value, 0.0, 1.0)
+    return _truth(value == 0, value, 0.0)
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -103,7 +110,7 @@ def _power(base: Any, exponent: Any) -> Any:
     return _truth(np.power(base, exponent), base, exponent)
 
 
-def _comparison(compare: np.ufunc) -> Callable[[Any, Any], Any]:
+def _comparison(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     return lambda left, right: _truth(compare(left, right), left, right)
 
 
@@ -117,12 +124,12 @@ OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
     ast.Not: _not,
     ast.And: _and,
     ast.Or: _or,
-    ast.Lt: _comparison(np.less),
-    ast.LtE: _comparison(np.less_equal),
-    ast.Gt: _comparison(np.greater),
-    ast.GtE: _comparison(np.greater_equal),
-    ast.Eq: _comparison(np.equal),
-    ast.NotEq: _comparison(np.not_equal),
+    ast.Lt: _comparison(operator.lt),
+    ast.LtE: _comparison(operator.le),
+    ast.Gt: _comparison(operator.gt),
+    ast.GtE: _comparison(operator.ge),
+    ast.Eq: _comparison(operator.eq),
+    ast.NotEq: _comparison(operator.ne),
 }
 _OF_ONE: dict[str, Callable[..., Any]] = {
     "abs": np.abs,
@@ -181,8 +188,8 @@ def _compile(tree: ast.expr, level: int) -> Node:
             return Name(name)
         case ast.BinOp(op=ast.BitXor()):
             raise FormulaError("write a power as a ** b, not a ^ b")
-        case ast.BinOp(left=left, op=operator, right=right) if type(operator) in OPERATORS:
-            return Apply(OPERATORS[type(operator)], inner(left, right))
+        case ast.BinOp(left=left, op=binary, right=right) if type(binary) in OPERATORS:
+            return Apply(OPERATORS[type(binary)], inner(left, right))
         case ast.UnaryOp(op=unary, operand=operand) if type(unary) in OPERATORS:
             return Apply(OPERATORS[type(unary)], inner(operand))
         case ast.BoolOp(op=logical, values=values):

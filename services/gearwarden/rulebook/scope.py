@@ -1,7 +1,6 @@
 """Evaluates formulas for many variants under one load, or one variant under many loads."""
 
-import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,51 +17,18 @@ from gearwarden.rulebook.expression import (
     Reduce,
     choose,
     default,
-    walk,
 )
+from gearwarden.rulebook.formulas import Formulas
+from gearwarden.rulebook.masks import any_of, anywhere, both, either, lacks_input, missing_in
+from gearwarden.rulebook.steps import Key, Known, Steps, single, value_of
+
+__all__ = ["Figures", "Formulas", "Scope", "any_of", "lacks_input"]
 
 # A catalog column, for the variants being judged.
 Figures = Callable[[str], Any]
 
 _MOST_GRID_CELLS = 1 << 21
-
-
-class Formulas:
-    """A pack's quantities, and which names take a value for each segment."""
-
-    def __init__(self, nodes: Mapping[str, Node], per_segment: frozenset[str]) -> None:
-        self.nodes = nodes
-        self.per_segment = per_segment
-        self._leaves: dict[str, frozenset[str]] = {}
-        self._cycle_names: dict[int, tuple[Node, set[str]]] = {}
-
-    def leaves(self, *nodes: Node) -> frozenset[str]:
-        """The inputs and figures that these formulas rest on."""
-        found: set[str] = set()
-        for name in {p.name for n in nodes for p in walk(n) if isinstance(p, Name | IsWord)}:
-            if name in self.nodes and name not in self._leaves:
-                self._leaves[name] = self.leaves(self.nodes[name])
-            found |= self._leaves.get(name, {name})
-        return frozenset(found)
-
-    def cycle_names(self, node: Node) -> set[str]:
-        """The names that a reducer's formula takes from outside the segment."""
-        if id(node) in self._cycle_names:
-            return self._cycle_names[id(node)][1]
-        found: set[str] = set()
-        seen: set[str] = set()
-        pending = [node]
-        while pending:
-            for part in walk(pending.pop()):
-                if isinstance(part, Name | IsWord) and part.name not in seen:
-                    seen.add(part.name)
-                    if part.name not in self.per_segment:
-                        found.add(part.name)
-                    elif part.name in self.nodes:
-                        pending.append(self.nodes[part.name])
-        # Holding the node keeps its id from being used again.
-        self._cycle_names[id(node)] = node, found
-        return found
+_EVERYWHERE = True, True
 
 
 class Scope:
@@ -76,20 +42,47 @@ class Scope:
         self._formulas = formulas
         self._figures = figures
         self._spectrum = load.spectrum
-        self._values: dict[str, Any] = {**load.values, **(known or {})}
-        self._missing: dict[str, dict[str, Any]] = {}
-        self._results: dict[int, tuple[Node, Any]] = {}
+        self._values: Known = {**load.values, **(known or {})}  # type: ignore[dict-item]
+        self._missing: dict[Key, dict[str, Any]] = {}
+        # A live load has few and short formulas, which would not repay the making of steps.
+        self._steps: Steps | None = None
         if load.spectrum:
             # Lets missing() look inside a reducer; _reduce() puts the real levels in their place.
             self._values |= {name: level[0] for name, level in load.spectrum.levels.items()}
+            self._values = {
+                name: value if type(value) is np.float64 else single(value)
+                for name, value in self._values.items()
+            }
+            self._steps = formulas.steps
 
     def value(self, name: str) -> Any:
-        if name not in self._values:
-            if name in self._formulas.nodes:
-                self._values[name] = self.evaluate(self._formulas.nodes[name])
+        if name not in self._values and name in self._formulas.nodes:
+            with np.errstate(all="ignore"):
+                return self.value_unguarded(name)
+        return self.value_unguarded(name)
+
+    def value_unguarded(self, name: str) -> Any:
+        """As evaluate_unguarded() is to evaluate()."""
+        if (found := self._values.get(name)) is None:
+            if (formula := self._formulas.nodes.get(name)) is not None:
+                found = self._evaluate(formula)
             else:
-                self._values[name] = np.nan if name in INPUTS else self._figures(name)
-        return self._values[name]
+                found = np.nan if name in INPUTS else self._figures(name)
+                found = single(found) if self._steps else found
+            self._values[name] = found
+        return found
+
+    def leaf(self, node: Node) -> Any:
+        if isinstance(node, Name):
+            return self.value_unguarded(node.name)
+        if isinstance(node, IsWord):
+            words = self.value(node.name)
+            return np.where(words == "", np.nan, words == node.word)
+        assert isinstance(node, Reduce)
+        if self._spectrum:
+            return self._reduce(node, self._spectrum)
+        steady = self._evaluate(node.arguments[0])
+        return np.abs(steady) if node.kind == "mean" else steady
 
     def evaluate(self, node: Node) -> Any:
         with np.errstate(all="ignore"):
@@ -109,92 +102,74 @@ class Scope:
         return self._find_missing(node)
 
     def _find_missing(self, node: Node) -> dict[str, Any]:
-        lacking = np.isnan(self._evaluate(node))
-        if not any_of(lacking):
-            return {}
+        key: Key | None = node.name if isinstance(node, Name) else None
+        if self._steps:
+            key = (step := self._steps.of(node)).key
+        if key in self._missing:
+            return self._missing[key]
+        value = value_of(step, self._values, self) if self._steps else self._evaluate(node)
+        lacking = missing_in(value)
+        found = {} if lacking is None else self._causes(node, lacking)
+        if key is not None:
+            self._missing[key] = found
+        return found
+
+    def _causes(self, node: Node, lacking: Any) -> dict[str, Any]:
+        if isinstance(node, Name) and node.name in self._formulas.nodes:
+            return self._find_missing(self._formulas.nodes[node.name])
+        if isinstance(node, Name | IsWord):
+            return {node.name: lacking}
         found: dict[str, Any] = {}
-        match node:
-            case Name(name) if name in self._formulas.nodes:
-                if name not in self._missing:
-                    self._missing[name] = self._find_missing(self._formulas.nodes[name])
-                return self._missing[name]
-            case Name(name) | IsWord(name):
-                return {name: lacking}
-            case Apply(function, (condition, if_true, if_false)) if function is choose:
-                taken = self._evaluate(condition)
-                reached = [(condition, True), (if_true, np.abs(taken) > 0), (if_false, taken == 0)]
-            case Apply(function, (value, fallback)) if function is default:
-                # A figure that the fallback lacks is the reason, whatever the first choice lacks.
-                found = self._find_missing(fallback)
-                reached = [(value, ~_anywhere(found, figures=True))]
-                found = {name: _both(mask, lacking) for name, mask in found.items()}
-            case Apply(_, arguments) | Reduce(_, arguments):
-                reached = [(argument, True) for argument in arguments]
-            case _:
-                reached = []
+        if isinstance(node, Number):
+            return found
+        function, arguments = node.function if isinstance(node, Apply) else None, node.arguments
+        if isinstance(node, Apply) and function not in FORGIVING:
+            # Whatever a part lacks, the whole lacks, and a long formula has few parts that can.
+            for part in self._formulas.parts_of(node):
+                for name, mask in self._find_missing(part).items():
+                    found[name] = either(found[name], mask) if name in found else mask
+            return found
+        reached: Iterable[tuple[Node, Any]] = zip(arguments, _EVERYWHERE, strict=False)
+        if function is choose:
+            taken = self._evaluate(arguments[0])
+            reached = zip(arguments, (True, abs(taken) > 0, taken == 0), strict=True)
+        elif function is default:
+            # A figure that the fallback lacks is the reason, whatever the first choice lacks.
+            found = self._find_missing(arguments[1])
+            reached = [(arguments[0], ~anywhere(found, figures=True))]
+            found = {name: both(mask, lacking) for name, mask in found.items()}
         for argument, where in reached:
-            if not any_of(where):
+            if isinstance(argument, Number) or not (where is True or any_of(where)):
                 continue
-            for name, mask in self._find_missing(argument).items():
-                mask = _both(_both(mask, where), lacking)
-                found[name] = found[name] | mask if name in found else mask
+            if causes := self._find_missing(argument):
+                where = both(lacking, where)
+                for name, mask in causes.items():
+                    mask = both(mask, where)
+                    found[name] = either(found[name], mask) if name in found else mask
         return found
 
     def _evaluate(self, node: Node) -> Any:
         if isinstance(node, Name):
-            if (name := node.name) in self._values:
-                return self._values[name]
-            if (formula := self._formulas.nodes.get(name)) is None:
-                return self.value(name)
-            found = self._values[name] = self._evaluate(formula)
-            return found
-        if isinstance(node, Number):
-            return node.value
-        if self._spectrum is None:
-            return self._compute(node)
-        # A cycle is judged for thousands of variants, and missing() comes back to every node.
-        if (result := self._results.get(id(node))) is None:
-            result = self._results[id(node)] = node, self._compute_sparingly(node)
-        return result[1]
-
-    def _compute_sparingly(self, node: Apply | IsWord | Reduce) -> Any:
-        """Leaves out the work that a value which is the same for all variants makes needless."""
-        if not isinstance(node, Apply):
-            return self._compute(node)
-        first = self._evaluate(node.arguments[0])
-        if isinstance(first, float) and node.function is choose:
-            return first if first != first else self._evaluate(node.arguments[1 if first else 2])
-        if isinstance(first, float) and node.function is default:
-            return self._evaluate(node.arguments[1]) if first != first else first
-        arguments = [first, *map(self._evaluate, node.arguments[1:])]
-        if node.function not in FORGIVING:
-            for argument in arguments:
-                if isinstance(argument, float) and argument != argument:
-                    return argument
-        return node.function(*arguments)[()]
-
-    def _compute(self, node: Apply | IsWord | Reduce) -> Any:
+            return self.value_unguarded(node.name)
+        if self._steps:
+            return value_of(self._steps.of(node), self._values, self)
         if isinstance(node, Apply):
             return node.function(*map(self._evaluate, node.arguments))
-        if isinstance(node, IsWord):
-            words = self.value(node.name)
-            return np.where(words == "", np.nan, words == node.word)
-        if self._spectrum:
-            return self._reduce(node, self._spectrum)
-        steady = self._evaluate(node.arguments[0])
-        return np.abs(steady) if node.kind == "mean" else steady
+        return node.value if isinstance(node, Number) else self.leaf(node)
 
     def _reduce(self, node: Reduce, spectrum: Spectrum) -> Any:
         """Works on a grid of variants by levels, once for each set of variants that agree."""
-        outer = {name: np.asarray(self.value(name)) for name in self._formulas.cycle_names(node)}
-        if not (varying := [values for values in outer.values() if values.ndim]):
+        outer = {name: self.value_unguarded(name) for name in self._formulas.cycle_names(node)}
+        if not (varying := [values for values in outer.values() if type(values) is np.ndarray]):
             return self._on_grid(node, spectrum, outer, 1)[0]
         heads, head_of = self._alike(node, varying)
         step = max(1, _MOST_GRID_CELLS // len(spectrum.time_s))
         results = []
         for start in range(0, len(heads), step):
             chunk = heads[start : start + step]
-            known = {n: v[chunk, None] if v.ndim else v for n, v in outer.items()}
+            known = {
+                n: v.take(chunk)[:, None] if type(v) is np.ndarray else v for n, v in outer.items()
+            }
             results.append(self._on_grid(node, spectrum, known, len(chunk)))
         reduced = np.concatenate(results)
         return reduced[0] if len(heads) == 1 else reduced.take(head_of)
@@ -213,39 +188,24 @@ class Scope:
         if node.kind == "peak" and rows > 8 * len(spectrum.time_s):
             # NumPy is slow along a short axis, so the grid is turned.
             levels = {name: level[:, None] for name, level in spectrum.levels.items()}
-            known = {name: values.T for name, values in known.items()}
-            grid = Scope(self._formulas, self._figures, LoadSummary(levels), known)
-            cells = grid._evaluate(node.arguments[0])
-            return np.broadcast_to(cells, (len(spectrum.time_s), rows)).max(axis=0)
-        grid = Scope(self._formulas, self._figures, LoadSummary(spectrum.levels), known)
-        cells, *rest = map(grid._evaluate, node.arguments)
+            known = {n: v.T if type(v) is np.ndarray else v for n, v in known.items()}
+            cells = self._grid(levels, known)._evaluate(node.arguments[0])
+            if np.shape(cells) != (shape := (len(spectrum.time_s), rows)):
+                cells = np.broadcast_to(cells, shape)
+            return np.maximum.reduce(cells)
+        cells, *rest = map(self._grid(spectrum.levels, known)._evaluate, node.arguments)
         if np.shape(cells) != (shape := (rows, len(spectrum.time_s))):
             cells = np.full(shape, cells)
         return _REDUCE[node.kind](cells, spectrum, *rest)
 
-
-def any_of(mask: Any) -> bool:
-    """np.any, without its cost on a single value."""
-    return bool(np.count_nonzero(mask) if isinstance(mask, np.ndarray) else mask)
-
-
-def _both(mask: Any, other: Any) -> Any:
-    return mask if other is True or other is np.True_ else mask & other
-
-
-def _anywhere(missing: Mapping[str, Any], *, figures: bool) -> Any:
-    masks = [mask for name, mask in missing.items() if (name not in INPUTS) == figures]
-    if any(mask is np.True_ for mask in masks):
-        return np.True_
-    return functools.reduce(np.logical_or, masks, np.False_)
-
-
-def lacks_input(missing: Mapping[str, Any]) -> Any:
-    return _anywhere(missing, figures=False)
+    def _grid(self, levels: Mapping[str, Any], known: dict[str, Any]) -> "Scope":
+        grid = Scope(self._formulas, self._figures, LoadSummary(levels), known)
+        grid._steps = self._steps
+        return grid
 
 
 def _peak(cells: Any, spectrum: Spectrum) -> Any:
-    return cells.max(axis=1)
+    return np.maximum.reduce(cells, axis=1)
 
 
 def _mean(cells: Any, spectrum: Spectrum, exponent: Any) -> Any:

@@ -1,13 +1,14 @@
 """Turns chosen variants of a judgement into results that a person can follow."""
 
 import math
-from collections.abc import Iterable
+import struct
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gearwarden.catalog.family import HEADLINE_RATINGS, Rows
+from gearwarden.catalog.family import Rows
 from gearwarden.load.motors import ListedMotor, find_motor
 from gearwarden.load.vocabulary import DUTY_FIGURES, INPUTS, SUMMARY_VALUES, duty_field
 from gearwarden.rulebook.checks import Status
@@ -16,15 +17,16 @@ from gearwarden.rulebook.pack import Pack, fill
 from gearwarden.sizing.judgement import Judgement
 from gearwarden.sizing.ordering import code_lacks, order, order_code, order_notes
 from gearwarden.sizing.plain_names import asked_for, in_a_row, plain_name, split_unit
+from gearwarden.sizing.printed import Printed, printed_of
 from gearwarden.sizing.ranking import unread
 from gearwarden.sizing.results import Assessment, CheckResult, Note, Rejection
 from gearwarden.wording import comparison, readable
 
 _REPORTED_INPUTS = (*SUMMARY_VALUES, "load_inertia_kgm2")
-_OF_A_SET = "It needs a housing and bearings built around it."
 _MOST_UNJUDGED = 500
+_NUMBERS = struct.Struct("6d")
 _STATUSES = list(Status)
-_PASS, _WARN, _FAIL = Status.PASS.value, Status.WARN.value, Status.FAIL.value
+_SKIPPED, _PASS, _UNKNOWN, _WARN, _FAIL = map(int, Status)
 
 
 class _OfPack(NamedTuple):
@@ -57,6 +59,7 @@ class Explainer:
         self.case = judgement.case
         self.rows: list[int] = judgement.rows[chosen].tolist()
         self._judgement, self._chosen = judgement, chosen
+        self._assessed: dict[int, Assessment] = {}
         self._made: dict[tuple[Any, ...], CheckResult] = {}
         self._sizes, self._sizing, self._shown, self._unjudged = _kept_of(self.pack)
         if len(self._unjudged) > _MOST_UNJUDGED:
@@ -69,21 +72,27 @@ class Explainer:
 
     def group(self, index: int) -> tuple[str, ...]:
         """One recommendation is made for each."""
-        component = self.is_component(index)
-        return self.pack.family.manifest.vendor, self._word("kind", index), str(component)
+        printed = self._printed(index)
+        return self.pack.family.manifest.vendor, printed.kind, str(printed.is_component)
 
     def is_component(self, index: int) -> bool:
-        return self._word("construction", index) == "component"
+        return self._printed(index).is_component
 
     def size(self, index: int) -> str:
-        size = self._word("size", index) or self._word("frame", index)
-        return f"{self._word('series', index)} {size}"
+        return self._printed(index).size
 
     def order_code(self, index: int) -> str:
         return order_code(self.pack.family, self.rows[index], self.case.motor)
 
     def assess(self, index: int) -> Assessment:
+        """A recommendation is often on the page too."""
+        if index not in self._assessed:
+            self._assessed[index] = self._assessment(index)
+        return self._assessed[index]
+
+    def _assessment(self, index: int) -> Assessment:
         pack, family, row = self.pack, self.pack.family, self.rows[index]
+        printed = self._printed(index)
         checks = self._checks(index, range(len(self._judgement.checks)))
         facts = _facts_of(pack, statuses := tuple(self._statuses[index]))
         judged = list(zip(checks, self._sizes, statuses, strict=True))
@@ -97,10 +106,10 @@ class Explainer:
             order_code=code,
             order_parts=parts,
             vendor=family.manifest.vendor,
-            series=family.word("series", row),
-            frame=family.word("frame", row),
-            ratio=float(family.word("ratio", row)),
-            ratings=family.ratings(row, HEADLINE_RATINGS),
+            series=printed.series,
+            frame=printed.frame,
+            ratio=printed.ratio,
+            ratings=dict(printed.ratings),
             verdict=verdict_in(facts),
             quantities={
                 name: values[index]
@@ -112,10 +121,10 @@ class Explainer:
             notes=[*self._notes(index, facts), *order_notes(family, row, parts), *self._remarks],
             order_code_lacks=code_lacks(family, row, parts, case.motor, typed),
             vendor_name=family.manifest.vendor_name,
-            kind=self._word("kind", index),
-            is_component=(component := self.is_component(index)),
-            build_note=self._word("build_note", index) or (_OF_A_SET if component else ""),
-            size=self.size(index),
+            kind=printed.kind,
+            is_component=printed.is_component,
+            build_note=printed.build_note,
+            size=printed.size,
             load_limits_unknown=any(r.status == Status.UNKNOWN and sizes for r, sizes in opened),
             open_checks=[result for result, _ in opened],
             sizing_checks=self._sizing,
@@ -136,9 +145,8 @@ class Explainer:
             checks=sorted(failed, key=lambda result: -result.overload),
         )
 
-    def _word(self, name: str, index: int) -> str:
-        family = self.pack.family
-        return family.word(name, self.rows[index]) if family.has(name) else ""
+    def _printed(self, index: int) -> Printed:
+        return printed_of(self.pack.family, self.rows[index])
 
     @cached_property
     def _statuses(self) -> Any:
@@ -146,15 +154,15 @@ class Explainer:
 
     @cached_property
     def _numbers(self) -> Any:
-        """By variant, then by check."""
+        """By variant, then by check, as bytes: NaN would equal nothing."""
         table = self._judgement.table(self._chosen)
         # What is not reported must not tell two results apart.
-        skipped = table.status == Status.SKIPPED.value
+        skipped = table.status == _SKIPPED
         demand = np.where(skipped, np.nan, table.demand)
-        unjudged = skipped | (table.status == Status.UNKNOWN.value)
+        unjudged = skipped | (table.status == _UNKNOWN)
         reported = np.where(unjudged, np.nan, table.utilisation)
         columns = (table.applies, demand, table.limit, table.warn_above, table.floor, reported)
-        return np.array(columns).T.copy()
+        return np.array(columns).T.copy().view(f"V{_NUMBERS.size}")[:, :, 0]
 
     @cached_property
     def _motor(self) -> ListedMotor | None:
@@ -173,18 +181,18 @@ class Explainer:
     @cached_property
     def _quantities(self) -> dict[str, list[float]]:
         """Without those that no variant has."""
-        found = {}
-        for name in self._shown:
-            if getattr(values := self._judgement.scope.value(name), "ndim", 0):
-                found[name] = values[self._chosen].tolist()
-            elif values == values:
-                found[name] = [float(values)] * len(self.rows)
+        found, value = {}, self._judgement.scope.value_unguarded
+        with np.errstate(all="ignore"):
+            for name in self._shown:
+                if getattr(values := value(name), "ndim", 0):
+                    found[name] = values.take(self._chosen).tolist()
+                elif values == values:
+                    found[name] = [float(values)] * len(self.rows)
         return found
 
     def _checks(self, index: int, positions: Iterable[int]) -> list[CheckResult]:
         """Variants that differ little get many results alike, so each is made once."""
-        statuses, numbers, found = self._statuses[index], self._numbers[index], []
-        cells, width = numbers.tobytes(), numbers.strides[0]
+        statuses, cells, found = self._statuses[index], self._numbers[index].tolist(), []
         outcomes, at = self._judgement.outcomes, self._chosen.item(index)
         for position in positions:
             status, missing = statuses[position], []
@@ -193,9 +201,9 @@ class Explainer:
                     n for n, where in lacking.items() if (where[at] if where.ndim else where)
                 ]
             made = self._unjudged if status < _WARN and status != _PASS else self._made
-            key = (position, status, cells[position * width : (position + 1) * width], *missing)
+            key = (position, status, cells[position], *missing)
             if (result := made.get(key)) is None:
-                listed = numbers[position].tolist()
+                listed = _NUMBERS.unpack(cells[position])
                 result = self._result(position, index, _STATUSES[status], listed, missing)
                 if status < _WARN:  # advice may name the variant's own figures
                     made[key] = result
@@ -203,38 +211,44 @@ class Explainer:
         return found
 
     def _result(
-        self, position: int, index: int, status: Status, numbers: list[float], missing: list[str]
+        self,
+        position: int,
+        index: int,
+        status: Status,
+        numbers: Sequence[float],
+        missing: list[str],
     ) -> CheckResult:
         check = self._judgement.checks[position]
         spec = check.spec
         applies, demand, limit, warn_above, floor, used = numbers
         if applies == 0:
             missing, message = [], f"Does not apply to this duty. Its condition is: {spec.when}."
-        elif status is Status.SKIPPED:
+        elif status == _SKIPPED:
             missing = list(dict.fromkeys(duty_field(name) for name in missing if name in INPUTS))
             message = _skipped(tuple(missing))
-        elif status is Status.UNKNOWN:
+        elif status == _UNKNOWN:
             message = _wanted(self.pack, missing)
         else:
-            broken = status is not Status.PASS
-            bounds = (limit, warn_above, floor)
+            broken = status != _PASS
             message = comparison(
-                spec.title, demand, *bounds, spec.unit, broken=broken, own=spec.message
+                spec.title,
+                demand,
+                limit,
+                warn_above,
+                floor,
+                spec.unit,
+                broken=broken,
+                own=spec.message,
             )
             if broken:
                 message += f" {self._fill(spec.advice or '', index)}"
+        bound, level = (
+            floor if demand < floor else limit,
+            warn_above if check.warn_above else math.nan,
+        )
+        shown = demand, bound, level, spec.unit, used
         return CheckResult(
-            id=spec.id,
-            title=spec.title or "",
-            status=status,
-            demand=demand,
-            limit=floor if demand < floor else limit,
-            warn_above=warn_above if check.warn_above else math.nan,
-            unit=spec.unit,
-            utilisation=used,
-            source=check.source,
-            message=message,
-            missing=missing,
+            spec.id, spec.title or "", status, *shown, check.source, message, missing
         )
 
     def _fill(self, text: str, index: int) -> str:

@@ -25,6 +25,8 @@ USUAL_MOTOR_SPEED_RPM = 3000.0
 # What keeps a variant from a plain pass, the gravest highest. A load limit is a check that sizes.
 OTHER_WARNS, OTHER_UNKNOWN, LOAD_WARNS, LOAD_UNKNOWN = 1, 2, 4, 8
 
+_SKIPPED, _UNKNOWN = np.int8(Status.SKIPPED), np.int8(Status.UNKNOWN)
+
 Key = Callable[[Rows], Any]
 
 
@@ -76,11 +78,10 @@ class Judgement:
         )
 
     def doubts(self, at: Rows) -> Any:
-        statuses = self.statuses.take(at, axis=1)
-        load = np.array([check.spec.sizes for check in self.checks], bool)[:, None]
-        unknown = (statuses == Status.UNKNOWN.value) * np.where(load, LOAD_UNKNOWN, OTHER_UNKNOWN)
-        warns = (statuses == Status.WARN.value) * np.where(load, LOAD_WARNS, OTHER_WARNS)
-        return np.bitwise_or.reduce(unknown | warns, axis=0, initial=0)
+        troubled = (self.worst >= _UNKNOWN).nonzero()[0]
+        statuses = self.statuses[troubled[:, None], at]
+        doubts = _doubts_of(self.pack)[troubled[:, None], statuses]
+        return np.bitwise_or.reduce(doubts, axis=0, initial=0)
 
     @cached_property
     def verdicts(self) -> Any:
@@ -99,7 +100,9 @@ class Judgement:
 
     @cached_property
     def frame_count(self) -> int:
-        return int(np.count_nonzero(np.bincount(self.pack.family.frame_of.take(self.rows))))
+        if self.rows is (family := self.pack.family).default_rows:
+            return family.frame_count
+        return int(np.count_nonzero(np.bincount(family.frame_of.take(self.rows))))
 
     def best_of_each_frame(self, wishes: Sequence[Key] = (), *, fitting_only: bool = False) -> Rows:
         """Positions in `rows`: one for each frame, in the catalog's order.
@@ -114,7 +117,7 @@ class Judgement:
             if len(left) == frames:
                 break
             values = key(left)
-            if (values == values[0]).all():
+            if not np.count_nonzero(values != values[0]):
                 continue
             best = np.full(most, np.inf)
             np.minimum.at(best, frame, values := values.astype(float, copy=False))
@@ -151,8 +154,8 @@ class Judgement:
 
     def _count(self, least: Status, at: Rows) -> Any:
         """For each variant, its checks of this status or a worse one."""
-        reached = self.statuses[self.worst >= least.value] >= least.value
-        return reached.sum(axis=0, dtype=np.int16).take(at)
+        reached = self.statuses[self.worst >= least.value].take(at, axis=1) >= least.value
+        return reached.sum(axis=0, dtype=np.int16)
 
     def overload(self, at: Rows) -> Any:
         """The utilisation of each variant's worst failure; 0 where it has none."""
@@ -171,6 +174,16 @@ class Judgement:
         return worst
 
 
+@lru_cache(maxsize=64)
+def _doubts_of(pack: Pack) -> Any:
+    """By check and status."""
+    load = np.array([check.spec.sizes for check in pack.checks_of("duty")], bool)
+    doubts = np.zeros((len(load), len(Status)), np.int64)
+    doubts[:, Status.UNKNOWN] = np.where(load, LOAD_UNKNOWN, OTHER_UNKNOWN)
+    doubts[:, Status.WARN] = np.where(load, LOAD_WARNS, OTHER_WARNS)
+    return doubts
+
+
 @lru_cache(maxsize=1024)
 def _verdict(decider: Decider, bits: int) -> Verdict:
     return decider.verdict(status for status in Status if bits >> status & 1)
@@ -184,7 +197,7 @@ def _outcome(check: Check, scope: Scope) -> Outcome:
         return check.judge_unguarded(scope)
     limit = evaluate(check.limit)
     warn_above = evaluate(check.warn_above) if check.warn_above else np.inf
-    return Outcome(np.int8(Status.SKIPPED.value), np.nan, limit, warn_above, -np.inf, 0.0, {})
+    return Outcome(_SKIPPED, np.nan, limit, warn_above, -np.inf, 0.0, {})
 
 
 def supplied_figures(pack: Pack, rows: Rows, figures: Sequence[Figure]) -> dict[str, Any]:

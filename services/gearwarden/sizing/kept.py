@@ -5,7 +5,7 @@ each selection starts from all that the last one worked out and the new load lea
 """
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,12 +15,12 @@ from gearwarden.load.summary import LoadSummary
 from gearwarden.load.vocabulary import DUTY_FIGURES, INPUTS
 from gearwarden.memory import keep_freed_memory
 from gearwarden.rulebook.checks import Check, Outcome
-from gearwarden.rulebook.expression import Apply, IsWord, Name, Node, Reduce
+from gearwarden.rulebook.expression import Reduce
 from gearwarden.rulebook.pack import Pack
 from gearwarden.rulebook.scope import Scope
+from gearwarden.rulebook.steps import WEIGHTS, Key
 
 _STATED = frozenset((*INPUTS, *DUTY_FIGURES))
-_WEIGHTS = "the time and speed of each level"  # which every reducer reads
 
 
 class _Latest(NamedTuple):
@@ -33,38 +33,32 @@ class _KeptScope(Scope):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.alike: Callable[[Reduce], tuple[Rows, Rows]] | None = None
-        self._lacking: dict[int, tuple[Node, dict[str, Any]]] = {}
 
-    def inherit(self, earlier: "_KeptScope", untouched: frozenset[str | int]) -> None:
-        """`untouched` holds names, and the ids of nodes."""
-        for own, theirs in zip(self._worked_out(), earlier._worked_out(), strict=True):
+    def inherit(self, earlier: "_KeptScope", untouched: frozenset[Key]) -> None:
+        for own, theirs in ((self._values, earlier._values), (self._missing, earlier._missing)):
             kept = theirs.copy()  # another thread may still be adding to it
-            for key in set(kept).difference(untouched):
+            for key in kept.keys() - untouched:
                 del kept[key]
             own.update(kept)
 
-    def _worked_out(self) -> list[dict[Any, Any]]:
-        return [self._values, self._results, self._missing, self._lacking]
-
     def _alike(self, node: Reduce, varying: list[Any]) -> tuple[Rows, Rows]:
         return self.alike(node) if self.alike else super()._alike(node, varying)
-
-    def _find_missing(self, node: Node) -> dict[str, Any]:
-        if id(node) not in self._lacking:
-            self._lacking[id(node)] = node, super()._find_missing(node)
-        return self._lacking[id(node)][1]
 
 
 class Kept:
     def __init__(self, pack: Pack, rows: Rows) -> None:
         self._pack, self._checks = pack, pack.checks_of("duty")
         self._unloaded, self._figures = pack.scope(rows, LoadSummary()), dict[str, Any]()
-        reads, self._check_reads = _reads_of(pack)
+        steps = pack.formulas.steps
+        self._check_reads = [
+            frozenset[str]().union(*(steps.of(node).reads for node in check.nodes))
+            for check in self._checks
+        ]
         unloaded = Scope(pack.formulas, self._figure, LoadSummary())
         self._quantities = {
             name: _shared(unloaded.value(name))
             for name in pack.quantities
-            if reads[name].isdisjoint(_STATED)
+            if steps.named(name).reads.isdisjoint(_STATED)
         }
         self._latest: _Latest | None = None
         self._outcomes: dict[str, tuple[list[Any], Outcome]] = {}
@@ -80,7 +74,7 @@ class Kept:
         """For one check: the last outcome, if nothing that the check reads has changed."""
         if (inputs := _inputs_of(load)) is None:
             return judge(check)
-        key = [inputs.get(name) for name in (_WEIGHTS, *self._pack.inputs_of[check.id])]
+        key = [inputs.get(name) for name in (WEIGHTS, *self._pack.inputs_of[check.id])]
         latest = self._outcomes.get(check.id)
         if latest is None or latest[0] != key:
             self._outcomes[check.id] = latest = key, judge(check)
@@ -113,7 +107,7 @@ class Kept:
     def _alike(self, node: Reduce) -> tuple[Rows, Rows]:
         """Under one load, variants agree in a formula if they do in the columns that it reads."""
         pack, family = self._pack, self._pack.family
-        reads = _reads_of(pack)[0].get(id(node)) or pack.formulas.leaves(node)
+        reads = pack.formulas.steps.of(node).reads
         if reads not in self._groups:
             group = family.groups([name for name in reads if family.has(name)], self._rows)
             self._groups[reads] = np.unique(group, return_index=True)[1], group
@@ -126,7 +120,8 @@ class Kept:
 
 
 def kept_for(pack: Pack, rows: Rows) -> Kept:
-    return _kept(pack, rows.astype(np.intp, copy=False).tobytes())
+    is_default = rows is pack.family.default_rows
+    return _kept(pack, None if is_default else rows.astype(np.intp, copy=False).tobytes())
 
 
 def _inputs_of(load: LoadSummary) -> dict[str, Any] | None:
@@ -138,34 +133,12 @@ def _inputs_of(load: LoadSummary) -> dict[str, Any] | None:
         for name, value in load.values.items()
     }
     inputs |= {name: (inputs.get(name), v.tobytes()) for name, v in spectrum.levels.items()}
-    return inputs | {_WEIGHTS: (spectrum.time_s.tobytes(), inputs["speed_rpm"])}
-
-
-@functools.lru_cache(maxsize=32)
-def _reads_of(pack: Pack) -> tuple[Mapping[str | int, frozenset[str]], list[frozenset[str]]]:
-    """All that each name and each node, by its id, rests on; and the same for each check."""
-    nodes, reads = pack.formulas.nodes, dict[str | int, frozenset[str]]()
-
-    def of_name(name: str) -> frozenset[str]:
-        if name not in reads:
-            reads[name] = frozenset((name, *(of_node(nodes[name]) if name in nodes else ())))
-        return reads[name]
-
-    def of_node(node: Node) -> frozenset[str]:
-        found = of_name(node.name) if isinstance(node, Name | IsWord) else frozenset[str]()
-        if isinstance(node, Apply | Reduce):
-            found = found.union(*map(of_node, node.arguments))
-        reads[id(node)] = found | {_WEIGHTS} if isinstance(node, Reduce) else found
-        return reads[id(node)]
-
-    for name in nodes:
-        of_name(name)
-    return reads, [frozenset().union(*map(of_node, c.nodes)) for c in pack.checks_of("duty")]
+    return inputs | {WEIGHTS: (spectrum.time_s.tobytes(), inputs["speed_rpm"])}
 
 
 @functools.lru_cache(maxsize=64)
-def _untouched(pack: Pack, changed: frozenset[str]) -> frozenset[str | int]:
-    return frozenset(key for key, own in _reads_of(pack)[0].items() if changed.isdisjoint(own))
+def _untouched(pack: Pack, changed: frozenset[str]) -> frozenset[Key]:
+    return pack.formulas.steps.untouched_by(changed)
 
 
 def _shared(values: Any) -> Any:
@@ -175,6 +148,6 @@ def _shared(values: Any) -> Any:
 
 
 @functools.lru_cache(maxsize=24)
-def _kept(pack: Pack, rows: bytes) -> Kept:
+def _kept(pack: Pack, rows: bytes | None) -> Kept:
     keep_freed_memory()
-    return Kept(pack, np.frombuffer(rows, np.intp))
+    return Kept(pack, pack.family.default_rows if rows is None else np.frombuffer(rows, np.intp))

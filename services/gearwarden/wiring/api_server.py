@@ -20,7 +20,7 @@ async def run_servers(settings: Settings) -> None:
     _warn_of_exposure(settings)
     # A selection makes thousands of objects without cycles. At Python's own pace, looking for
     # cycles among them takes a few milliseconds of each call.
-    gc.set_threshold(5000, 10, 10)
+    gc.set_threshold(20_000, 10, 10)
     draining = asyncio.Event()
     probes.DRAINING.set(draining)
     async with Store(settings) as store, AsyncExitStack() as grpc, AsyncExitStack() as http:

@@ -6,28 +6,7 @@ from gearwarden.load.summary import LoadSummary
 from gearwarden.rulebook.expression import parse
 from gearwarden.rulebook.ranges import ANYTHING, bound_of, range_of
 from gearwarden.rulebook.scope import Formulas, Scope
-
-SHAPES = [
-    *(
-        f"({{}} {sign} {{}})"
-        for sign in ["+", "-", "*", "/", "**", "<", "<=", ">", ">=", "==", "!=", "and", "or"]
-    ),
-    *(f"{name}({{}})" for name in ("abs", "sqrt", "log", "exp", "given")),
-    *(f"{name}({{}}, {{}})" for name in ("min", "max", "default")),
-    *("(-{})", "(not {})", "({} if {} else {})"),
-]
-ODD = [0, 0, 1, -1, 2, np.nan, np.nan, np.inf, -np.inf, 1e200]
-
-
-def formula(random, depth):
-    if not depth or random.random() < 0.2:
-        return random.choice(["a", "b", "c", "a", "b", "0", "1", "2.5"])
-    return random.choice(SHAPES).format(*(formula(random, depth - 1) for _ in range(3)))
-
-
-def points(random):
-    few = [random.choice(ODD) if random.random() < 0.25 else random.normal(1, 2) for _ in range(3)]
-    return random.choice(few[: random.integers(1, 4)], 60).astype(float)
+from tests.support.formulas import formula, points
 
 
 def test_a_formula_never_leaves_its_range():

@@ -159,7 +159,7 @@ def _lacking(
 
 
 def _copy_of(ledger: Ledger) -> Ledger:
-    shared = (ledger.profile, ledger.admission.belief)
+    shared = (ledger.profile, ledger.admission.calm)
     return copy.deepcopy(ledger, {id(each): each for each in shared})
 
 
