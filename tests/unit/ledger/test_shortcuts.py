@@ -6,7 +6,7 @@ import pytest
 from gearwarden.ledger import stored
 from gearwarden.ledger.axis import Axis
 from gearwarden.ledger.counting import minutes as row
-from gearwarden.ledger.counting import window_life
+from gearwarden.ledger.counting import portions, window_life
 from gearwarden.ledger.counting.running_sums import Tally
 from gearwarden.ledger.counting.timeline import Timeline
 from gearwarden.ledger.counting.usage import Usage
@@ -45,8 +45,12 @@ def watched_in_runs(seed, model):
 
 
 @pytest.mark.parametrize(("seed", "model"), [(0, "RA-20EA-160"), (1, "PQ050MS-81")])
-def test_outlines_and_seams_left_in_place_change_no_alert_and_no_figure(monkeypatch, seed, model):
+def test_the_looks_and_copies_that_are_spared_change_no_alert_and_no_figure(
+    monkeypatch, seed, model
+):
+    monkeypatch.setattr(portions, "_LONG_PART", 50)
     quick, admit = watched_in_runs(seed, model), Timeline.admit
+    monkeypatch.undo()
     monkeypatch.setattr(Samples, "outlined", lambda samples: samples)
     monkeypatch.setattr(Timeline, "admit", lambda *arguments, **_: admit(*arguments))
     slow = watched_in_runs(seed, model)

@@ -16,11 +16,13 @@ from gearwarden.ledger.profile import Profile
 from gearwarden.ledger.stages import Stages
 from gearwarden.load.samples import MINUTE_NS
 
+_LONG_PART = 100_000  # copying so many to join them to the others costs more than going twice
+
 
 @dataclass(slots=True)
 class Portion:
     parts: list[Intervals]  # each in time order
-    # With a column for each minute of each part.
+    # Each may have a minute more than once.
     minutes: Tally
     buckets: Tally
 
@@ -53,6 +55,12 @@ def portions_of(
     if not (every := [each for each in (*parts, seams) if len(each)]):
         nothing = Portion([], no_minutes(), no_buckets())
         return nothing, nothing, Tally.empty(spectrum.SUMS)
+    if len(every) > 1 and parts and len(parts[0]) > _LONG_PART:
+        no_seams = Intervals(seams.start_ns[:0], seams.length_ns[:0], seams.held[:, :0])
+        long, _, loads = yield from portions_of(parts[:1], no_seams, profile)
+        rest, still_open, more = yield from portions_of(parts[1:], seams, profile)
+        both = Portion(parts, long.minutes.plus(rest.minutes), long.buckets.plus(rest.buckets))
+        return both, still_open, loads.updated(more)
     keys, starts, count = [], [], 0
     for each in every:
         own_keys, own_starts = minute_starts(each.start_ns)
