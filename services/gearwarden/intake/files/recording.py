@@ -29,7 +29,7 @@ from gearwarden.rulebook.library import Library, library_for, load_library
 Progress = Callable[[float], None]
 ItemT = TypeVar("ItemT")
 
-_BLOCKS_AHEAD = 4
+_BLOCKS_AHEAD = 2
 _NO_SAMPLES = Samples(np.empty(0, np.int64), np.empty(0), np.empty(0))
 
 

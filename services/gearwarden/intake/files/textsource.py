@@ -20,6 +20,7 @@ from gearwarden.intake.files.kinds import refuse_by_mark
 BLOCK_BYTES = 8 << 20
 HEAD_BYTES = 1 << 18
 _LONGEST_LINE_BYTES = 16 << 20
+_USUAL_LINE_BYTES = 4096
 _LONGEST_HEAD_BYTES = 1 << 20
 MOST_LINES = 600_000  # in a block, roughly
 _MOST_FIELDS = 100_000
@@ -70,7 +71,7 @@ class TextSource:
         as_is = codecs.lookup(self.encoding).name in ("utf-8", "utf-8-sig")
         total, unpacked = max(self.path.stat().st_size, 1), 0
         with self.opened() as (file, raw):
-            while read := file.read(size or BLOCK_BYTES):
+            while read := file.read(size or _to_end_of_line(file, raw)):
                 try:
                     data = read if as_is else decoder.decode(read).encode(errors="replace")
                 except UnicodeError as error:
@@ -114,7 +115,9 @@ class TextSource:
         for data, progress in self.pieces(size):
             # A carriage return at the end may be the first half of a line end.
             cut = data.rfind(b"\n") + 1 or data.rstrip(b"\r").rfind(b"\r") + 1
-            if cut:
+            if cut and cut == len(data) and not rest:
+                yield Chunk(_with_plain_ends(data), progress)
+            elif cut:
                 lines, rest = b"".join((rest, memoryview(data)[:cut])), data[cut:]
                 yield Chunk(_with_plain_ends(lines), progress)
             elif len(rest := rest + data) > _LONGEST_LINE_BYTES:
@@ -157,6 +160,17 @@ class TextSource:
         except (OSError, EOFError, zlib.error) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(str(self.path), f"cannot be read: {cause}") from None
+
+
+def _to_end_of_line(file: IO[bytes], raw: IO[bytes]) -> int:
+    """About a block. One that ends with a line need not be copied to make it do so."""
+    if file is not raw or not raw.seekable():
+        return BLOCK_BYTES
+    at = raw.tell()
+    raw.seek(at + BLOCK_BYTES)
+    beyond = raw.readline(_USUAL_LINE_BYTES)
+    raw.seek(at)
+    return BLOCK_BYTES + len(beyond)
 
 
 def count_of(data: bytes, character: str) -> int:
