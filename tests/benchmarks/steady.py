@@ -86,7 +86,7 @@ def tag_fleet(axes=1000, lasting_s=75):
                 overviews = {each.id: each for each in await store.ledgers.overviews()}
                 first = np.array([overviews[i].samples for i in fleet.ids]) - fleet.history_samples
                 sent_s = started_s + first + np.arange(axes) / axes
-                staleness_s.append(time.monotonic() - sent_s.min())
+                staleness_s.append(time.monotonic() - float(sent_s.min()))
                 await asyncio.sleep(0.25)
 
     with plant(axes, period_ns=SECOND_NS, tagged=True) as (installation, fleet):

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from gearwarden.intake.formats.frames import encode_frames
+from gearwarden.intake.formats.frames import encode_frames, encode_pieces
+from gearwarden.intake.messages.piece import Piece
+from gearwarden.intake.signals.readings import MOTION, TORQUE, SignalReading
 from gearwarden.monitor import pace
-from tests.support.axes import samples_at
+from tests.support.axes import at, samples_at
 
 FRAME_SAMPLES, PERIOD_S = 10, 0.001
 # As if the budget were spent, the fleet large, and other axes sending all the time.
@@ -29,3 +31,8 @@ def frame(axis_id, number, torque_nm=100):
     """The first 6,000 lie in one minute, so no window is due."""
     times_s = (number * FRAME_SAMPLES + np.arange(FRAME_SAMPLES)) * PERIOD_S
     return next(encode_frames(axis_id, samples_at(times_s, 15, torque_nm), FRAME_SAMPLES))
+
+
+def tags(axis_id, number):
+    readings = [SignalReading(name, at(number * PERIOD_S), 15) for name in (MOTION, TORQUE)]
+    return next(encode_pieces(axis_id, [Piece(axis_id, readings, ())]))

@@ -9,7 +9,7 @@ from aiokafka.admin import NewTopic
 from gearwarden.api import fleet
 from gearwarden.api.calls import Context
 from gearwarden.broker import clients
-from gearwarden.monitor import flow
+from gearwarden.monitor import flow, pace
 from gearwarden.v1 import fleet_pb2
 from tests.faults import calm
 from tests.faults.site import AXIS, OVERLOAD_NM
@@ -158,6 +158,30 @@ def test_an_axis_whose_frames_wait_is_not_silent_until_they_stop(site):
     assert site.axis(axis_id).sample_count == sent * SAMPLES
     site.produce([calm.frame(axis_id, sent)], axis_id)
     eventually(lambda: site.axis(axis_id).sample_count == (sent + 1) * SAMPLES)
+
+
+def test_tags_that_have_waited_here_are_in_the_lists_after_one_fold(site, axis_id, monkeypatch):
+    signals = {"speed": {"tag": "s"}, "torque": {"tag": "t"}, "max_disorder_s": 0.5}
+    tagged = register(site, unique("axis"), signals=signals)
+    monkeypatch.setattr(pace.Pace, "patience_s", lambda *_: 10 * PATIENCE_S)  # no review helps
+
+    def send(number):
+        batches = site.worker.batches
+        site.produce([calm.tags(tagged, number)], tagged)
+        eventually(lambda: site.worker.batches > batches)
+
+    def listed():
+        assert site.call(site.store.ledgers.count_waiting([tagged]))
+        return next(o for o in site.call(site.store.ledgers.overviews()) if o.id == tagged).samples
+
+    send(0)
+    eventually(lambda: any(each.holding for each in site.call(site.store.presence.workers())))
+    assert listed() == 0
+    for number in range(1, 5):
+        send(number)
+    time.sleep(0.8)
+    let_wait(site, site.worker, axis_id, range(2))  # Kafka is read on, and has no straggler
+    assert listed() == 5
 
 
 def test_they_are_folded_when_memory_is_short(site, axis_id, monkeypatch):

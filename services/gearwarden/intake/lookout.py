@@ -36,6 +36,8 @@ from gearwarden.rulebook.checks import Status
 # Inputs of the rules that one good sample can bring back within their limits.
 _MENDED_AT_ONCE = frozenset(("silent_s", "unreported_s", "unusable_s", "clock_ahead_s"))
 _NO_READINGS = np.empty(0)
+# A worker knows only a few fetches later that no straggler had come.
+_FETCHES_NS = SECOND_NS // 2
 
 
 class Urgency(IntEnum):
@@ -165,7 +167,10 @@ class Lookout:
                 closely = self._see_series(name, np.array([time_ns]), np.array([value]), converter)
                 found = max(found, closely)
             found = max(found, self._see_signal(name, time_ns, time_ns, now_ns))
-        return CALM if found == MINUTE_ENDED and now_ns < self._held_until_ns else found
+        if found != MINUTE_ENDED:
+            return found
+        self._held_until_ns = self._held_until_ns or now_ns + converter.disorder_ns + _FETCHES_NS
+        return CALM if now_ns < self._held_until_ns else found
 
     def _see_apart(self, rows: Samples, converter: Converter, now_ns: int) -> Urgency:
         """Rows of positions, or of values sent on change, are aligned like tags."""

@@ -28,10 +28,6 @@ _FULL = 0.85
 _MOST_BYTES_OF_AXIS = 8 << 20  # folding them takes several times as much
 _OVERDUE_S = LONGEST_WAIT_S + 5
 _AXES_IN_READ = 64
-# For each second that a fold's messages have waited, the next fold is taken to come within this.
-_NEXT_FOLD_NS = SECOND_NS * 5 // 4
-# Readings that are being aligned have waited some seconds before a fold, and wait some after it.
-_LONGEST_PATIENCE_NS = 21 * SECOND_NS
 _LOOK_EVERY_S, _COMMIT_PAUSE_S = 0.1, 0.05
 
 
@@ -224,7 +220,7 @@ class Flow:
             {axis_id: waiter.arrivals for axis_id, waiter in called.items()},
             {axis_id: waiter.heard_ns for axis_id, waiter in called.items()},
             breath,
-            min(round(waited_s * _NEXT_FOLD_NS), _LONGEST_PATIENCE_NS),
+            round(self._pace.patience_s(waited_s, began_s) * SECOND_NS),
             waited=room.waited(),
         )
         await self._counter.fold(fold)

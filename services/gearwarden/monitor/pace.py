@@ -4,10 +4,12 @@ for ten, so the longer calm messages wait, the less each one costs."""
 import itertools
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from gearwarden.intake.lookout import Urgency
-from gearwarden.monitor.waiting import WaitingRoom
+from gearwarden.monitor.waiting import Waiter, WaitingRoom
+
+Waiters = Mapping[str, Waiter]
 
 # This leaves time to write and commit, so that no axis is more than 30 s stale.
 LONGEST_WAIT_S = 27.0
@@ -25,6 +27,10 @@ LONG_BACKLOG_S = 1.0
 # After a rebalance, messages may have been waiting in another worker already.
 SETTLING_S = 2.0
 SHORTEST_QUIET_S, _LONGEST_PAUSE_S = 0.2, 10.0
+# A fold leaves the last seconds' tags in their aligner, so the next fold must come sooner.
+_TAGS_SOONER_S = 5.0
+# If it does not, a review releases them this long after they could go.
+_LONGEST_PATIENCE_S = 20.0
 _MOST_AXES_IN_WRITE = 64
 _LONGEST_FOLD_S = 0.05  # more than that is an outage, and says nothing of the next
 _CAUTION = 1.5  # as the next folds may take longer
@@ -43,7 +49,7 @@ class Pace:
         self._saved_s, self._saved_at_s = MOST_SAVED_S, now_s
         self._settled_at_s = now_s + SETTLING_S
         self._hurried_to_s = -math.inf  # what came up to then does not wait for the budget
-        self._along_to_s = -math.inf
+        self._along_to_s: dict[float, float] = {}  # by the longest wait
         self._behind_since_s = math.inf
         self._heard_s = math.inf
         self._pauses: deque[tuple[float, float]] = deque()  # when, and how long; the longest first
@@ -76,6 +82,11 @@ class Pace:
         """What has come so far no longer waits for the budget."""
         self._hurried_to_s = now_s
 
+    def patience_s(self, waited_s: float, now_s: float) -> float:
+        """How long the readings that a fold leaves in an aligner may wait for the next fold."""
+        flowing = self._fleet > _BUDGETED_FLEET and not (self.draining or self._is_quiet(now_s))
+        return _LONGEST_PATIENCE_S if flowing else min(1.25 * waited_s, _LONGEST_PATIENCE_S)
+
     def urgent(self, room: WaitingRoom) -> list[str]:
         return self._some(room.free(room.queues[Urgency.URGENT]), _ALERTS_EVERY_S)
 
@@ -88,10 +99,11 @@ class Pace:
         unsure = room.queues[Urgency.UNSURE]
         candidates = itertools.chain(
             room.asked,
-            _come_by(room, self._due_to_s(room, now_s)),
+            self._due(room.tagged, LONGEST_WAIT_S - _TAGS_SOONER_S, now_s),
+            self._due(room.waiters, LONGEST_WAIT_S, now_s),
             itertools.takewhile(lambda each: unsure[each] <= unsure_to_s, unsure),
             () if behind else self._minutes_ended(room, now_s),
-            _come_by(room, math.inf if full else self._calm_to_s(now_s, behind)),
+            _come_by(room.waiters, math.inf if full else self._calm_to_s(now_s, behind)),
         )
         flat_out = behind or self.draining or self._is_quiet(now_s)
         every_s = _WRITE_IN_BACKLOG_EVERY_S if flat_out else _WRITE_EVERY_S
@@ -124,15 +136,15 @@ class Pace:
         if now_s - began_s > LONG_BACKLOG_S or min(began_s, now_s) < self._settled_at_s:
             self._hurried_to_s = now_s
 
-    def _due_to_s(self, room: WaitingRoom, now_s: float) -> float:
-        """Those that came up to this time must be folded now, or they or later ones are late."""
-        stride = _MOST_AXES_IN_WRITE
-        for n, waiter in enumerate(itertools.islice(room.waiters.values(), 0, None, stride)):
-            if now_s + _CAUTION * n * stride * self.fold_s >= waiter.receipt.at_s + LONGEST_WAIT_S:
-                oldest_s = next(iter(room.waiters.values())).receipt.at_s
-                self._along_to_s = max(self._along_to_s, oldest_s + _ALONG_S * (n == 0))
+    def _due(self, waiters: Waiters, longest_s: float, now_s: float) -> Iterator[str]:
+        """Those that must be folded now, or they or later ones are late."""
+        stride, to_s = _MOST_AXES_IN_WRITE, self._along_to_s.get(longest_s, -math.inf)
+        for n, waiter in enumerate(itertools.islice(waiters.values(), 0, None, stride)):
+            if now_s + _CAUTION * n * stride * self.fold_s >= waiter.receipt.at_s + longest_s:
+                oldest_s = next(iter(waiters.values())).receipt.at_s
+                to_s = self._along_to_s[longest_s] = max(to_s, oldest_s + _ALONG_S * (n == 0))
                 break
-        return self._along_to_s
+        return _come_by(waiters, to_s)
 
     def _calm_to_s(self, now_s: float, behind: bool) -> float:
         """Those that came up to this time may be folded now."""
@@ -150,8 +162,8 @@ class Pace:
         return now_s - self._heard_s > max(1.5 * usual_s, SHORTEST_QUIET_S)
 
 
-def _come_by(room: WaitingRoom, time_s: float) -> Iterator[str]:
-    for axis_id, waiter in room.waiters.items():
+def _come_by(waiters: Waiters, time_s: float) -> Iterator[str]:
+    for axis_id, waiter in waiters.items():
         if waiter.receipt.at_s > time_s:
             return
         yield axis_id

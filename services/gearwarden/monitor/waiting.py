@@ -49,6 +49,7 @@ class Waiter:
 class WaitingRoom:
     def __init__(self) -> None:
         self.waiters: OrderedDict[str, Waiter] = OrderedDict()  # the oldest first
+        self.tagged: OrderedDict[str, Waiter] = OrderedDict()  # those of them that send tags
         self.folding: dict[str, Waiter] = {}
         # The axes that are not calm, each with the time since when.
         self.queues: dict[Urgency, dict[str, float]] = {each: {} for each in Urgency}
@@ -75,6 +76,8 @@ class WaitingRoom:
         if (waiter := self.waiters.get(axis_id)) is None:
             waiter = self.waiters[axis_id] = Waiter(receipt)
             receipt.holds += 1
+            if isinstance(arrivals[0][1].readings, list):
+                self.tagged[axis_id] = waiter
         waiter.arrivals += arrivals
         added_bytes = moved_bytes = 0
         for number, piece in arrivals:
@@ -112,6 +115,7 @@ class WaitingRoom:
         for axis_id, waiter in called.items():
             self.queues[waiter.urgency].pop(axis_id, None)
             self.asked.pop(axis_id, None)
+            self.tagged.pop(axis_id, None)
         self.folding |= called
         return called
 

@@ -135,16 +135,17 @@ def test_axes_whose_values_are_scaled_differently_do_not_share_their_bounds():
     ]
 
 
-def test_tags_do_not_ask_again_for_a_window_that_their_aligner_still_holds_back():
+@pytest.mark.parametrize(("counted_s", "asks_s"), [(60, 63), (58, 64)])
+def test_tags_ask_for_a_window_only_once_their_aligner_lets_its_end_go(counted_s, asks_s):
     def tags(time_s):
         return Piece("axis", [SignalReading(name, at(time_s), 10) for name in (MOTION, TORQUE)], ())
 
     ledger = Watched(signals={**FORMS["tags"]["signals"], "max_disorder_s": 3}).ledger
-    for time_s in range(50, 61):
+    for time_s in range(50, counted_s + 1):
         take_pieces(ledger, [(0, tags(time_s))], at(time_s))
     lookout = Lookout(ledger)
-    verdicts = [lookout.see(tags(time_s), at(time_s)) for time_s in (61, 62, 63)]
-    assert verdicts == [Urgency.CALM, Urgency.CALM, Urgency.MINUTE_ENDED]
+    *before, last = [lookout.see(tags(t), at(t)) for t in range(counted_s + 1, asks_s + 1)]
+    assert (set(before), last) == ({Urgency.CALM}, Urgency.MINUTE_ENDED)
 
 
 def test_the_first_frame_after_a_silence_does_not_wait():

@@ -20,7 +20,8 @@ def arrive(room, axis_ids, now_s=0, sent_bytes=2000):
     offsets = {0: room.next_number + len(records)}
     receipt = room.receive(records, offsets, sent_bytes * len(records), now_s)
     for number, axis_id in enumerate(axis_ids, receipt.first):
-        room.add(axis_id, [(number, Piece(axis_id, (0, 0, 0, None), ()))], receipt, set())
+        readings = [] if axis_id.startswith("tags") else (0, 0, 0, None)
+        room.add(axis_id, [(number, Piece(axis_id, readings, ()))], receipt, set())
     receipt.holds -= 1
 
 
@@ -91,6 +92,23 @@ def test_ends_of_minutes_gather_for_half_a_second_in_a_large_fleet(axes, waits):
     room.press("ended", Urgency.MINUTE_ENDED, now_s)
     assert ("ended" not in pace.choose(room, now_s + 0.4, behind=False, full=False)) == waits
     assert "ended" in pace.choose(room, now_s + 0.6, behind=False, full=False)
+
+
+def test_aligned_readings_wait_for_the_next_fold_only_while_a_large_fleet_goes_on_sending():
+    small, large = (Worker(fold_s=0.002).run(axes, every_s=1, lasting_s=5) for axes in (20, 1000))
+    assert small.pace.patience_s(0.4, small.now_s) < 1
+    assert large.pace.patience_s(0.4, large.now_s + 5) < 1
+    assert 15 < large.pace.patience_s(0.4, large.now_s) == large.pace.patience_s(27, 99) <= 20
+
+
+def test_tags_are_folded_five_seconds_sooner_as_a_fold_leaves_their_last_seconds():
+    worker, longest_s = Worker(fold_s=0.002), {}
+    for kind in ("tags", "rows"):
+        worker.folds = []
+        for tick in range(600):
+            worker.tick([f"{kind} {n}" for n in range(tick % 10, 1000, 10)])
+        longest_s[kind] = max(waited_s for _, waited_s, _ in worker.folds)
+    assert longest_s == pytest.approx({"tags": 22, "rows": 27}, abs=0.9)
 
 
 def test_a_message_has_waited_only_while_kafka_was_read_to_its_end():

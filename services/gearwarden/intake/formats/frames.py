@@ -111,18 +111,22 @@ def _arrays_apart(value: bytes) -> tuple[dict[str, Any], bytes]:
 
 def _tag_readings(sent: TagReadings) -> list[SignalReading]:
     require_few_enough(len(sent.time_ns))
-    if not len(sent.series_index) == len(sent.time_ns) == len(sent.values):
+    # Each look at a repeated field costs as much as copying it.
+    index, stamps_ns, values = sent.series_index[:], sent.time_ns[:], sent.values[:]
+    if not len(index) == len(stamps_ns) == len(values):
         raise Unusable("unequal_arrays", "readings", "the arrays differ in length")
-    series = [(each.signal, each.local, _note(each.origin)) for each in sent.series]
-    if max(sent.series_index, default=-1) >= len(series):
+    series = [(each.signal, each.local, each.origin and _note(each.origin)) for each in sent.series]
+    if index and max(index) >= len(series):
         raise Unusable("malformed", "readings", "series_index names a series that is not there")
-    if unknown := {signal for signal, _, _ in series} - _TAG_SIGNALS:
+    if unknown := [signal for signal, _, _ in series if signal not in _TAG_SIGNALS]:
         raise Unusable("malformed", "readings", f"there is no signal {min(unknown)[:40]!a}")
-    if sent.time_ns and not 0 <= min(sent.time_ns) <= max(sent.time_ns) <= LATEST_NS:
+    if stamps_ns and not 0 <= min(stamps_ns) <= max(stamps_ns) <= LATEST_NS:
         raise Unusable("bad_time", "time", "lies outside 1970 to 2200")
     return [
-        SignalReading(series[n][0], time_ns, value if abs(value) < BAD else BAD, *series[n][1:])
-        for n, time_ns, value in zip(sent.series_index, sent.time_ns, sent.values, strict=True)
+        SignalReading(signal, time_ns, value if abs(value) < BAD else BAD, local, origin)
+        for (signal, local, origin), time_ns, value in zip(
+            map(series.__getitem__, index), stamps_ns, values, strict=True
+        )
     ]
 
 
