@@ -168,10 +168,16 @@ def _connection_advice(details: str, settings: Settings) -> str:
     )
 
 
-def all_pages(call: Callable[..., Any], request: Any) -> Any:
-    """The pages' replies, merged into one."""
-    reply = call(request, timeout=TIMEOUT_S)
-    while reply.next_page_token:
-        request.page_token, reply.next_page_token = reply.next_page_token, ""
-        reply.MergeFrom(call(request, timeout=TIMEOUT_S))
+def all_pages(call: Callable[..., Any], request: Any, listed: str = "") -> Any:
+    """The pages' replies, merged into one. Where each page repeats other lists, name the one
+    that is `listed` page by page."""
+    page = reply = call(request, timeout=TIMEOUT_S)
+    while page.next_page_token:
+        request.page_token = page.next_page_token
+        page = call(request, timeout=TIMEOUT_S)
+        if listed:
+            getattr(reply, listed).extend(getattr(page, listed))
+        else:
+            reply.MergeFrom(page)
+        reply.next_page_token = ""
     return reply

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from gearwarden.cli.axis_tables import moment, print_alerts
-from gearwarden.cli.client import TIMEOUT_S, by_option, channel
+from gearwarden.cli.client import TIMEOUT_S, all_pages, by_option, channel
 from gearwarden.cli.output import EXIT_BAD_INPUT, json_option, print_json, print_table, say
 from gearwarden.cli.plant import place_options
 from gearwarden.cli.times import SPAN
@@ -65,13 +65,7 @@ def list_incidents(state: tuple[str, ...], as_json: bool, **wanted: Any) -> None
     request = _asked(**wanted)
     request.states[:] = state
     with channel() as opened:
-        ask = PlantServiceStub(opened).ListIncidents
-        reply = ask(request, timeout=TIMEOUT_S)
-        while reply.next_page_token:
-            request.page_token = reply.next_page_token
-            following = ask(request, timeout=TIMEOUT_S)
-            reply.incidents.extend(following.incidents)
-            reply.next_page_token = following.next_page_token
+        reply = all_pages(PlantServiceStub(opened).ListIncidents, request, "incidents")
     if as_json:
         print_json(reply)
         return

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from gearwarden.cli.client import TIMEOUT_S, channel
+from gearwarden.cli.client import TIMEOUT_S, all_pages, channel
 from gearwarden.cli.output import json_option, print_json, print_table, say
 from gearwarden.v1 import plant_pb2 as pb
 from gearwarden.v1.plant_pb2_grpc import PlantServiceStub
@@ -42,12 +42,10 @@ def plant(label: tuple[str, ...], as_json: bool, **place: Any) -> None:
     request = pb.GetPlantRequest(labels=labels)
     with channel() as opened:
         get_plant = PlantServiceStub(opened).GetPlant
-        reply = get_plant(request, timeout=TIMEOUT_S)
-        while as_json and reply.next_page_token:
-            request.page_token = reply.next_page_token
-            following = get_plant(request, timeout=TIMEOUT_S)
-            reply.axes.extend(following.axes)
-            reply.next_page_token = following.next_page_token
+        if as_json:
+            reply = all_pages(get_plant, request, "axes")
+        else:
+            reply = get_plant(request, timeout=TIMEOUT_S)
     if as_json:
         print_json(reply)
     elif reply.axis_count:
