@@ -9,7 +9,7 @@ from aiokafka.admin import NewTopic
 from gearwarden.api import fleet
 from gearwarden.api.calls import Context
 from gearwarden.broker import clients
-from gearwarden.monitor import flow, pace
+from gearwarden.monitor import flow, pace, partitions
 from gearwarden.v1 import fleet_pb2
 from tests.faults import calm
 from tests.faults.site import AXIS, OVERLOAD_NM
@@ -37,7 +37,7 @@ def running():
 @pytest.fixture
 def site(site_on, running):
     if not running:
-        running.append(made := site_on("tansu", stall_s=2).__enter__())
+        running.append(made := site_on("tansu", stall_s=2, partitions=2).__enter__())
         made.worker = started(made)
     return running[0]
 
@@ -160,10 +160,18 @@ def test_an_axis_whose_frames_wait_is_not_silent_until_they_stop(site):
     eventually(lambda: site.axis(axis_id).sample_count == (sent + 1) * SAMPLES)
 
 
-def test_tags_that_have_waited_here_are_in_the_lists_after_one_fold(site, axis_id, monkeypatch):
-    signals = {"speed": {"tag": "s"}, "torque": {"tag": "t"}, "max_disorder_s": 0.5}
+@pytest.mark.parametrize("stalls", [False, True], ids=["read on", "their partition stalls"])
+def test_tags_wait_for_stragglers_here_while_kafka_is_read(site, axis_id, monkeypatch, stalls):
+    signals = {"speed": {"tag": "s"}, "torque": {"tag": "t"}, "max_disorder_s": 2}
     tagged = register(site, unique("axis"), signals=signals)
     monkeypatch.setattr(pace.Pace, "patience_s", lambda *_: 10 * PATIENCE_S)  # no review helps
+    poll, stalling, theirs = partitions.poll, [False], TopicPartition(site.topic, 0)
+
+    async def poll_or_stall(client, wanted, _):
+        (client.pause if stalling[0] else client.resume)(theirs)
+        return await poll(client, wanted, 0.05)
+
+    monkeypatch.setattr(partitions, "poll", poll_or_stall)
 
     def send(number):
         batches = site.worker.batches
@@ -177,11 +185,13 @@ def test_tags_that_have_waited_here_are_in_the_lists_after_one_fold(site, axis_i
     send(0)
     eventually(lambda: any(each.holding for each in site.call(site.store.presence.workers())))
     assert listed() == 0
-    for number in range(1, 5):
-        send(number)
-    time.sleep(0.8)
-    let_wait(site, site.worker, axis_id, range(2))  # Kafka is read on, and has no straggler
-    assert listed() == 5
+    send(1)
+    stalling[0] = stalls
+    time.sleep(2.6)
+    let_wait(site, site.worker, axis_id, range(2), partition=1)
+    counted, stalling[0] = listed(), False
+    send(2)
+    assert counted == (1 if stalls else 2)  # the first has waited in the aligner
 
 
 def test_they_are_folded_when_memory_is_short(site, axis_id, monkeypatch):

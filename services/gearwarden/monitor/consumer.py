@@ -7,6 +7,7 @@ before. The agent says which offsets are to be committed.
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
@@ -40,7 +41,7 @@ class Batch:
     done: asyncio.Event = field(default_factory=asyncio.Event)
     size_bytes: int = 0
     epoch: int = 0  # its offsets mean nothing once the consumer has taken a new place
-    caught_up: bool = False  # with it, all that Kafka had has been fetched
+    read_to_s: float = -math.inf  # with it, all that Kafka had at this time has been fetched
 
     def add(self, partition: TopicPartition, records: list[Any]) -> None:
         self.records += records
@@ -75,6 +76,7 @@ class BatchConsumer(SteeredConsumer):
         self.trouble = ""  # why it cannot fetch
         self._placed_in: object | None = None  # the membership that the positions belong to
         self._ends: dict[TopicPartition, int | None] = {}
+        self._read_to_s: dict[TopicPartition, float] = {}
         self._overshot: set[TopicPartition] = set()
         self._wary = False  # a fetch has held something unreadable
         self._backlog: dict[TopicPartition, int] = {}  # in messages, in the order of their turns
@@ -150,6 +152,7 @@ class BatchConsumer(SteeredConsumer):
         self._wary &= not polled.unreadable
         self.positions |= polled.positions
         self._ends |= polled.ends
+        self._read_to_s |= polled.read_to_s
         self.trouble = ""
         return polled.records
 
@@ -163,7 +166,7 @@ class BatchConsumer(SteeredConsumer):
 
     def forget(self) -> None:
         """Fetching is about to resume from the committed offsets."""
-        self._backlog, self._swamped = {}, False
+        self._backlog, self._swamped, self._read_to_s = {}, False, {}
 
     async def gather(self) -> Batch:
         batch, began_s = Batch(), time.monotonic()
@@ -182,6 +185,9 @@ class BatchConsumer(SteeredConsumer):
         # A position also moves past aborted messages, and the markers of transactions.
         moved = {p: n for p, n in self.positions.items() if n != before[p]}
         batch.next_offsets |= moved
+        # One partition may stall, as when its leader changes, while the others flow.
+        each_s = (self._read_to_s.get(p, -math.inf) for p in self.positions)
+        batch.read_to_s = min(each_s, default=-math.inf)
         self._note_backlog(await self.unfetched() if moved else {}, moved.keys(), batch)
 
     def pass_turn(self) -> None:

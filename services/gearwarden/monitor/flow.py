@@ -5,7 +5,6 @@ Screening, urgent folds, other folds and commits are four tasks, so that none wa
 """
 
 import asyncio
-import math
 import time
 from collections.abc import Awaitable, Callable, Coroutine, Iterable
 from typing import Any
@@ -49,7 +48,6 @@ class Flow:
         # The axes whose ledgers are being read or written, and whether that is still the newest.
         self._in_use: dict[str, bool] = {}
         self._taken: dict[TopicPartition, int] = {}
-        self._taken_at_s = -math.inf
         self._urgent, self._stirred, self._to_commit = (asyncio.Event() for _ in range(3))
         self._progress = asyncio.Event()
         self._screening = self._alerting = False  # other folds give way to either
@@ -69,9 +67,7 @@ class Flow:
         if batch.epoch != self._epoch:
             return
         room, self._report.holding, self._screening = self._room, True, True
-        before_s, now_s = self._taken_at_s, time.monotonic()
-        self._taken_at_s = now_s
-        self._pace.hear(now_s)
+        self._pace.hear(now_s := time.monotonic())
         receipt = room.receive(list(batch.records), batch.next_offsets, batch.size_bytes, now_s)
         decoded = await self._counter.decode(receipt.records, receipt.first)
         if self._rules is not self._counter.rules:
@@ -91,8 +87,7 @@ class Flow:
             for axis_id in some:
                 self._screen(room, axis_id, decoded.arrivals[axis_id], receipt, decoded.shared)
         receipt.holds -= 1
-        if batch.caught_up:  # as of its request, which followed the fetch before
-            room.read_to_s = before_s
+        room.read_to_s = batch.read_to_s
         self._screening = False
         if room is self._room:
             self._taken |= batch.next_offsets

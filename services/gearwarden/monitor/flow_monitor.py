@@ -38,7 +38,6 @@ class FlowConsumer(BatchConsumer):
 
     async def gather(self) -> Batch:
         await self.add_one_fetch(batch := Batch())
-        batch.caught_up = not self.behind
         self._turn_used += max(batch.size_bytes / _TURN_BYTES, len(batch.records) / _TURN_MESSAGES)
         if (turn := self.turn) is None or turn not in batch.next_offsets:
             self._turn_used = 0

@@ -99,8 +99,9 @@ class Pace:
         unsure = room.queues[Urgency.UNSURE]
         candidates = itertools.chain(
             room.asked,
-            self._due(room.tagged, LONGEST_WAIT_S - _TAGS_SOONER_S, now_s),
             self._due(room.waiters, LONGEST_WAIT_S, now_s),
+            # After those, or under load some tags would always be due, and no others folded.
+            self._due(room.tagged, LONGEST_WAIT_S - _TAGS_SOONER_S, now_s),
             itertools.takewhile(lambda each: unsure[each] <= unsure_to_s, unsure),
             () if behind else self._minutes_ended(room, now_s),
             _come_by(room.waiters, math.inf if full else self._calm_to_s(now_s, behind)),

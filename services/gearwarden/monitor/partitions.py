@@ -1,6 +1,7 @@
 """What a consumer asks of its Kafka client. Each of these runs in the client's own thread."""
 
 import asyncio
+import time
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,6 +25,8 @@ class Polled:
     positions: dict[TopicPartition, int] = field(default_factory=dict)
     ends: dict[TopicPartition, int | None] = field(default_factory=dict)
     unreadable: dict[TopicPartition, int] = field(default_factory=dict)  # offsets passed over
+    # For those that have been read to their end: when the broker said so, by time.monotonic().
+    read_to_s: dict[TopicPartition, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,9 @@ async def _with_positions(client: AIOKafkaConsumer, polled: Polled) -> Polled:
     for partition in client.assignment():
         polled.positions[partition] = await client.position(partition)
         polled.ends[partition] = _readable_end(client, partition)
+        end, said_ms = client.highwater(partition), client.last_poll_timestamp(partition)
+        if end is not None and said_ms and polled.positions[partition] >= end:
+            polled.read_to_s[partition] = time.monotonic() - max(time.time() - said_ms / 1000, 0)
     return polled
 
 

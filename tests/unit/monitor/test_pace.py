@@ -111,6 +111,15 @@ def test_tags_are_folded_five_seconds_sooner_as_a_fold_leaves_their_last_seconds
     assert longest_s == pytest.approx({"tags": 22, "rows": 27}, abs=0.9)
 
 
+def test_tags_that_keep_a_worker_busy_leave_the_others_their_turn():
+    worker = Worker(fold_s=0.02)
+    fleet = [f"{'tags' if n % 20 else 'rows'} {n}" for n in range(1000)]
+    while worker.now_s < 150:
+        worker.tick(fleet if len(worker.room.waiters) < 900 else fleet[:1])
+    assert max(waited_s for _, waited_s, _ in worker.folds) < 29
+    assert worker.room.receipts[0].at_s > 120
+
+
 def test_a_message_has_waited_only_while_kafka_was_read_to_its_end():
     room = WaitingRoom()
     for now_s in range(10):

@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from gearwarden.intake.formats.frames import fields_of
+from gearwarden.intake.messages import like_frames
 from gearwarden.intake.messages.dispatch import Intake
 from gearwarden.intake.messages.like_frames import LikeFrames
 from gearwarden.intake.messages.piece import Message
@@ -84,6 +86,19 @@ def test_sound_frames_of_any_size_are_all_read_and_outlined(intake, stamps):
     for number, (piece, count) in enumerate(zip(pieces, counts, strict=True)):
         assert piece.readings.outline == [(number, number), (0, count - 1)]
         assert piece.readings.span_ns == (START_NS + number, START_NS + number + count - 1)
+
+
+def test_a_long_message_that_is_no_frame_is_soon_left_alone(intake, monkeypatch):
+    walked = []
+
+    def counting(body):
+        for each in fields_of(body):
+            walked.append(each)
+            yield each
+
+    monkeypatch.setattr(like_frames, "fields_of", counting)
+    assert LikeFrames().read([b"\n\x01a" + bytes(100_000)], intake.as_sent) == [None]
+    assert 0 < len(walked) < 1000
 
 
 def test_only_finite_samples_whose_stamps_rise_get_an_outline_and_no_slice_inherits_it():

@@ -108,7 +108,7 @@ def _places_in(body: bytes) -> tuple[dict[str, slice], struct.Struct]:
     pattern, done = "=", 0
     for tag, _, content, end in fields_of(body):
         name = ARRAYS[tag][0] if tag in ARRAYS else "start" if tag == _START else None
-        if tag == _ID or name in places:
+        if tag == _ID or name in places or (not name and end - done > _LONGEST_REST):
             raise ValueError
         if name:
             pattern += f"{content - done}s{end - content}x"
