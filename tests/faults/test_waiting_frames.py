@@ -10,6 +10,7 @@ from gearwarden.api import fleet
 from gearwarden.api.calls import Context
 from gearwarden.broker import clients
 from gearwarden.monitor import flow, pace, partitions
+from gearwarden.monitor.app import Monitor
 from gearwarden.v1 import fleet_pb2
 from tests.faults import calm
 from tests.faults.site import AXIS, OVERLOAD_NM
@@ -209,7 +210,17 @@ def test_a_worker_that_is_stopped_counts_and_commits_them(site_on):
         assert (site.axis().sample_count, site.committed()) == (3 * SAMPLES, 3)
 
 
-def test_they_are_counted_although_their_topic_is_made_anew(site_on):
+@pytest.mark.parametrize("noticed_by", ["a survey", "a new place"])
+def test_they_are_counted_although_their_topic_is_made_anew(site_on, monkeypatch, noticed_by):
+    """Apache Kafka may rebalance, and so give a new place, before a survey has seen anything."""
+    if noticed_by == "a new place":
+
+        def only_leave(monitor, progress, committed):
+            if any(each.committed is None and committed.get(p) for p, each in progress.items()):
+                monitor._consumer.lose_place()
+
+        monkeypatch.setattr(Monitor, "_notice_new_log", only_leave)
+        monkeypatch.setattr(partitions, "out_of_range", lambda _: set())
     with site_on("disk") as site:
         worker = started(site)
         site.produce([calm.frame(AXIS, 0)])

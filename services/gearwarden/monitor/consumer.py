@@ -216,6 +216,9 @@ class BatchConsumer(SteeredConsumer):
                 batch.epoch = self.epoch
                 await self.channel.queue.put(counting := batch)
 
+    async def _leave_place(self) -> None:
+        """It is in the group again, and is about to forget its old place."""
+
     async def _take_place(self) -> None:
         await asyncio.sleep(0.2 if self.trouble else 0.01)
         # A commit that is under way belongs to the old place, and to the Redis that had it.
@@ -227,6 +230,7 @@ class BatchConsumer(SteeredConsumer):
         self.epoch, self.log_changed = self.epoch + 1, False
         overshot = set(self._overshot)
         try:
+            await self._leave_place()
             standings = await self.with_client(
                 lambda client: partitions.standings(client, overshot), REQUEST_TIMEOUT_S
             )

@@ -7,9 +7,10 @@ from aiokafka import TopicPartition
 
 from gearwarden.config.settings import Settings
 from gearwarden.monitor.app import Monitor
-from gearwarden.monitor.consumer import Batch, BatchConsumer
+from gearwarden.monitor.consumer import PATIENCE_S, Batch, BatchConsumer
 from gearwarden.monitor.counter import Counter
 from gearwarden.monitor.flow import Flow
+from gearwarden.monitor.partitions import have_lost
 from gearwarden.monitor.places import Places
 from gearwarden.retrying import until_done
 from gearwarden.store.connection import REDIS_FAULTS
@@ -35,6 +36,12 @@ class FlowConsumer(BatchConsumer):
         if self.log_changed:
             await self.flow.drain()
         await super()._take_place()
+
+    async def _leave_place(self) -> None:
+        """Apache Kafka rebalances when a topic is deleted, and what waits will not come again."""
+        waiting = {p: n for p, n in self.committed.items() if n < self.positions.get(p, n)}
+        if waiting and await self.with_client(lambda c: have_lost(c, waiting), PATIENCE_S):
+            await self.flow.drain()
 
     async def gather(self) -> Batch:
         await self.add_one_fetch(batch := Batch())

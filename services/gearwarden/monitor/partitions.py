@@ -112,6 +112,14 @@ async def standings(client: AIOKafkaConsumer, refused: Set[TopicPartition]) -> l
     ]
 
 
+async def have_lost(client: AIOKafkaConsumer, committed: Offsets) -> bool:
+    """Whether a topic has been deleted since these offsets were committed. They go with it."""
+    if not all(client.partitions_for_topic(each.topic) for each in committed):
+        return True
+    now = await committed_offsets(client, list(committed))
+    return any(n is None or n < before for n, before in zip(now, committed.values(), strict=True))
+
+
 async def move(client: AIOKafkaConsumer, places: Offsets, to_commit: Offsets) -> None:
     for partition, offset in places.items():
         client.seek(partition, offset)
