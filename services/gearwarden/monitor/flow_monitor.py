@@ -40,7 +40,9 @@ class FlowConsumer(BatchConsumer):
     async def _leave_place(self) -> None:
         """Apache Kafka rebalances when a topic is deleted, and what waits will not come again."""
         waiting = {p: n for p, n in self.committed.items() if n < self.positions.get(p, n)}
-        if waiting and await self.with_client(lambda c: have_lost(c, waiting), PATIENCE_S):
+        if not waiting:
+            return
+        if await self.with_client(lambda client: have_lost(client, waiting), PATIENCE_S):
             await self.flow.drain()
 
     async def gather(self) -> Batch:
