@@ -131,8 +131,8 @@ def count(site, records, letterbox):
 def test_a_message_that_breaks_the_counting_takes_no_other_with_it(site, monkeypatch):
     real, letterbox = folding.taking_pieces, Letterbox()
 
-    def breaking(ledger, arrivals, now_ns):
-        refusals = yield from real(ledger, arrivals, now_ns)
+    def breaking(ledger, arrivals, *others):
+        refusals = yield from real(ledger, arrivals, *others)
         if {3, 17} & {number for each in arrivals for number in numbers_of(*each)}:
             raise RuntimeError("a fault for the test")
         return refusals
