@@ -92,9 +92,8 @@ def _taking_readings(
         return []
     if converter and converter.remembers:
         return (yield from _aligning_rows(ledger, converter, frames, now_ns, waited))
-    frames = frames if converter else frames.outlined()
-    columns, rising = [samples.speed_rpm, samples.torque_nm], bool(frames.samples.outline)
-    ledger.notes.health.follow_stamps("sample", samples.time_ns, columns, now_ns, rising=rising)
+    columns = [samples.speed_rpm, samples.torque_nm]
+    ledger.notes.health.follow_stamps("sample", samples.time_ns, columns, now_ns)
     if converter:
         frames = replace(frames, samples=converter.at_output(converter.screened_rows(samples)))
         if frames.samples.ends_hold.sum() > samples.ends_hold.sum():

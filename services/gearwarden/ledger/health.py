@@ -88,21 +88,14 @@ class HealthNotes:
                 self.senders[signal] = sender
 
     def follow_stamps(
-        self,
-        signal: str,
-        time_ns: Stamps,
-        columns: list[Floats],
-        now_ns: int,
-        *,
-        rising: bool = False,
+        self, signal: str, time_ns: Stamps, columns: list[Floats], now_ns: int
     ) -> None:
-        """Live stamps in the order sent, which may be known to be `rising`. A resend repeats
-        stamps too, but not with new values."""
+        """Live stamps in the order sent. A resend repeats stamps too, but not with new values."""
         run = self.runs.get(signal) or self.runs.setdefault(signal, StampRun())
         first_ns, last_ns = time_ns.item(0), time_ns.item(-1)
         if min(first_ns, last_ns) < CLOCK_SET_NS:
             self.note("unset_stamps", int((time_ns < CLOCK_SET_NS).sum()), now_ns)
-        if first_ns > run.time_ns and not run.changes and (rising or rises(time_ns)):
+        if first_ns > run.time_ns and not run.changes and rises(time_ns):
             if last_ns <= now_ns + HOUR_NS:
                 self.runs[signal] = StampRun(last_ns, [float(c.item(-1)) for c in columns])
             return

@@ -74,9 +74,7 @@ class Ledger:
     def taking(self, frames: Frames, now_ns: int) -> Stages[list[Refusal]]:
         if not len(frames):
             return []
-        frames = frames.outlined()
-        time_ns = frames.samples.time_ns
-        self.receive(time_ns[-1:] if frames.samples.outline else time_ns, now_ns)
+        self.receive(frames.samples.time_ns, now_ns)
         refusals = yield from self.admission.taking(frames, now_ns)
         yield from self.reviewing(now_ns)
         return refusals

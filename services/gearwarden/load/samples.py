@@ -104,7 +104,7 @@ def rises(time_ns: Stamps) -> bool:
 
 
 def outline_together(parts: Sequence[Samples]) -> None:
-    """Gives an outline to each that can have one, for a fifth of the cost of doing so one by one.
+    """Gives an outline to each that can have one, in far fewer NumPy calls than one by one.
     None may be empty, and their arrays must never change."""
     columns = [c for p in parts for c in (p.speed_rpm, p.torque_nm, *p.optional.values())]
     values, starts = np.concatenate(columns), [0, *itertools.accumulate(map(len, columns[:-1]))]

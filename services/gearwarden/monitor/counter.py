@@ -149,7 +149,8 @@ class Counter:
                 continue
             self._cache.keep(axis_id, held)
             self._report.steps += 1
-            await self._breathe(breath)
+            if breath.is_due():
+                await breath.take()
         return lookouts
 
     def forget(self, axis_id: str) -> None:

@@ -15,7 +15,8 @@ from gearwarden.monitor.folding import Arrivals, Rejection
 from gearwarden.monitor.places import Offsets
 
 # What Python's objects add to the bytes that were sent, as measured.
-_RECORD_BYTES, _ROW_BYTES, _FRAME_BYTES, _ARRAY_BYTES, _READING_BYTES = 450, 600, 1000, 250, 200
+_RECORD_BYTES, _ROW_BYTES, _ARRAY_BYTES, _READING_BYTES = 450, 600, 250, 200
+_FRAME_BYTES = _ROW_BYTES + 400  # with an estimate for its outline
 # A message of this size is let go with its axis. Smaller ones go with their whole fetch.
 _LARGE_BYTES = 1000
 

@@ -30,7 +30,7 @@ Known = dict[Key, Any]
 WEIGHTS = "the time and speed of each level"
 
 _ONE = np.float64
-# On single numbers, these take a tenth of the time of NumPy's functions.
+# On single numbers, these are quicker than NumPy's functions.
 _QUICKER: dict[Callable[..., Any], Callable[..., Any]] = {
     OPERATORS[ast.Add]: operator.add,
     OPERATORS[ast.Sub]: operator.sub,

@@ -242,13 +242,18 @@ class Explainer:
             )
             if broken:
                 message += f" {self._fill(spec.advice or '', index)}"
-        bound, level = (
-            floor if demand < floor else limit,
-            warn_above if check.warn_above else math.nan,
-        )
-        shown = demand, bound, level, spec.unit, used
         return CheckResult(
-            spec.id, spec.title or "", status, *shown, check.source, message, missing
+            id=spec.id,
+            title=spec.title or "",
+            status=status,
+            demand=demand,
+            limit=floor if demand < floor else limit,
+            warn_above=warn_above if check.warn_above else math.nan,
+            unit=spec.unit,
+            utilisation=used,
+            source=check.source,
+            message=message,
+            missing=missing,
         )
 
     def _fill(self, text: str, index: int) -> str:

@@ -20,7 +20,7 @@ ARRAYS: dict[int, tuple[str, Any]] = {
     for field in TelemetryFrame.DESCRIPTOR.fields
     if field.name in ("time_ns", *LOAD_SIGNALS, *OPTIONAL_SIGNALS)
 }
-_LONGEST_REST = 512
+LONGEST_REST = 512  # bytes, beside the arrays
 _TAG_SIGNALS = frozenset((MOTION, TORQUE, *OPTIONAL_SIGNALS))
 # With every signal, a frame of this many stays inside a broker's default limit.
 MOST_SAMPLES_SENT = 15_000
@@ -100,7 +100,7 @@ def _arrays_apart(value: bytes) -> tuple[dict[str, Any], bytes]:
                 if name in arrays or end == content or (end - content) % 8:
                     return {}, value
                 arrays[name] = np.frombuffer(value, kind, (end - content) // 8, content)
-            elif len(rest) < _LONGEST_REST:
+            elif len(rest) < LONGEST_REST:
                 rest += value[start:end]
             else:
                 return {}, value

@@ -11,7 +11,7 @@ from typing import cast
 
 import numpy as np
 
-from gearwarden.intake.formats.frames import ARRAYS, decode_frame, fields_of
+from gearwarden.intake.formats.frames import ARRAYS, LONGEST_REST, decode_frame, fields_of
 from gearwarden.intake.messages.piece import MOST_BYTES, Piece, Unusable
 from gearwarden.load.samples import LATEST_NS, Samples, Stamps, outline_together
 from gearwarden.v1.telemetry_pb2 import TelemetryFrame
@@ -21,7 +21,6 @@ _START = TelemetryFrame.START_TIME_NS_FIELD_NUMBER << 3
 _START_BYTES = 9  # for any time from 1972 on
 _STAMP, _VALUE = np.dtype("<i8"), np.dtype("<f8")
 _MOST_LAYOUTS, _MOST_OF_ONE_SIZE = 512, 4
-_LONGEST_REST = 512
 _MOST_SPACED = 4000  # samples after a start time, as a layout keeps their times
 _BYTES_TOGETHER = 400_000  # their copies still fit the processor's cache
 
@@ -108,7 +107,7 @@ def _places_in(body: bytes) -> tuple[dict[str, slice], struct.Struct]:
     pattern, done = "=", 0
     for tag, _, content, end in fields_of(body):
         name = ARRAYS[tag][0] if tag in ARRAYS else "start" if tag == _START else None
-        if tag == _ID or name in places or (not name and end - done > _LONGEST_REST):
+        if tag == _ID or name in places or (not name and end - done > LONGEST_REST):
             raise ValueError
         if name:
             pattern += f"{content - done}s{end - content}x"
@@ -125,7 +124,7 @@ def _layout_of(
 ) -> _Layout:
     """`piece` is what the frame with this body holds."""
     samples, expected, spaced = piece.readings, between.unpack(body), "start" in places
-    if not isinstance(samples, Samples) or sum(map(len, expected)) > _LONGEST_REST:
+    if not isinstance(samples, Samples) or sum(map(len, expected)) > LONGEST_REST:
         raise ValueError
     sizes = dict.fromkeys((*piece.sent, *samples.optional), 8 * len(samples))
     sizes |= {"start": _START_BYTES} if spaced else {"time_ns": 8 * len(samples)}
